@@ -1,6 +1,7 @@
 """Refusals with names. Actions raise them; the API and the pages each translate them in one place."""
 
 from collections.abc import Mapping, Sequence
+from typing import Self
 
 
 class Refusal(Exception):
@@ -30,6 +31,11 @@ class Invalid(Refusal):
     ) -> None:
         super().__init__(message, code=code)
         self.fields = {field: [message]} if field else {k: list(v) for k, v in (fields or {}).items()}
+
+    @classmethod
+    def of_fields(cls, faults: Mapping[str, Sequence[str]]) -> Self:
+        """One refusal whose message names every field at fault."""
+        return cls(" ".join(f"{name}: {' '.join(said)}" for name, said in faults.items()), fields=faults)
 
 
 class Forbidden(Refusal):

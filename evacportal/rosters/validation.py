@@ -45,4 +45,4 @@ def faults_of(row: models.Model, without: Iterable[str] = ()) -> dict[str, list[
 
 def validate(row: models.Model, without: Iterable[str] = ()) -> None:
     if faults := faults_of(row, without):
-        raise Invalid(" ".join(f"{name}: {' '.join(said)}" for name, said in faults.items()), fields=faults)
+        raise Invalid.of_fields(faults)

@@ -2,4 +2,5 @@
 
 from evacportal.settings.core import *  # noqa: F403
 from evacportal.settings.operations import *  # noqa: F403
+from evacportal.settings.pages import *  # noqa: F403
 from evacportal.settings.security import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""Django looks here, by language, for the style of dates and times."""

@@ -1,0 +1,3 @@
+"""How pages show their values."""
+
+FORMAT_MODULE_PATH = "evacportal.formats"
