@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM, Actor, require
-from evacportal.agencies.models import Role
+from evacportal.agencies.models import Commission, Role
 from evacportal.audit import trail
 from evacportal.audit.models import Alarm
 
@@ -31,3 +31,13 @@ def clear_alarm(agency_id: int, key: str, *, actor: Actor = SYSTEM) -> None:
         alarm.cleared_at = timezone.now()
         alarm.save(update_fields=["cleared_at"])
         trail.record(agency_id, actor, "alarm.cleared", f"Cleared: {alarm.message}", {"key": key})
+
+
+def standing_alarm(key: str, message: str) -> None:
+    """For a fault of the whole installation: every commission has it until it is given with no message."""
+    if message:
+        for commission in Commission.objects.all():
+            raise_alarm(commission.pk, key, message)
+    else:
+        for agency in Alarm.objects.filter(key=key, cleared_at=None).values_list("agency", flat=True):
+            clear_alarm(agency, key)

@@ -77,15 +77,18 @@ def install(using: str = "default", **_: Any) -> None:
                 cursor.execute(statement)
 
 
+def enabled_triggers() -> set[str]:
+    connection = connections["default"]
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        else:
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')")
+        return {name for (name,) in cursor.fetchall()}
+
+
 def missing() -> list[str]:
     """The guards that have been dropped or disabled."""
-    connection = connections["default"]
-    if connection.vendor == "sqlite":
-        query, last = "SELECT name FROM sqlite_master WHERE type = 'trigger'", "insert"
-    else:
-        query, last = "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')", "truncate"
-    with connection.cursor() as cursor:
-        cursor.execute(query)
-        present = {name for (name,) in cursor.fetchall()}
+    last = "insert" if connections["default"].vendor == "sqlite" else "truncate"
     wanted = {f"{table}_{change}_guard" for table in COLLISIONS for change in ("update", "delete", last)}
-    return sorted(wanted - present)
+    return sorted(wanted - enabled_triggers())

@@ -9,7 +9,7 @@ from django.conf import settings
 
 from evacportal.agencies.models import Agency, Commission
 from evacportal.audit import checking, copies, guards
-from evacportal.audit.alarms import clear_alarm, raise_alarm
+from evacportal.audit.alarms import raise_alarm, standing_alarm
 from evacportal.audit.checking import Break, Outcome
 from evacportal.audit.models import Alarm
 
@@ -32,10 +32,10 @@ def run_round(seconds: float = ROUND_SECONDS) -> Outcome:
         _bookmark().write_text(shard)
     except OSError as error:
         unwritable = f"Seals cannot be copied to the data folder ({error.strerror}). Check the server's disk."
-    _standing("seals-uncopied", unwritable)
+    standing_alarm("seals-uncopied", unwritable)
     lifted = guards.missing()
     advice = "Find out who removed them, then run “evacportal migrate”."
-    _standing("trail-unguarded", f"The database no longer guards the trail. {advice}" if lifted else "")
+    standing_alarm("trail-unguarded", f"The database no longer guards the trail. {advice}" if lifted else "")
     return outcome
 
 
@@ -47,15 +47,6 @@ def alarm(broken: Break) -> None:
         for agency in Agency.objects.filter(pk=broken.agency) or Commission.objects.all():
             advice = "Keep your backups and the seals folder, and tell whoever runs the server."
             raise_alarm(agency.pk, key, f"The record fails its check. {broken} {advice}")
-
-
-def _standing(key: str, message: str) -> None:
-    if message:
-        for commission in Commission.objects.all():
-            raise_alarm(commission.pk, key, message)
-    else:
-        for agency in Alarm.objects.filter(key=key, cleared_at=None).values_list("agency", flat=True):
-            clear_alarm(agency, key)
 
 
 def _bookmark() -> Path:
