@@ -2,6 +2,7 @@
 
     python -m benchmarks.speech            the shipped settings, on addresses that tuning never saw
     python -m benchmarks.speech --tune     other rates, levels and filters, on the tuning addresses
+    python -m benchmarks.speech --tilt 0   another treble lift, on addresses that tuning never saw
 
 ffmpeg does the µ-law round trip. PocketSphinx listens with its stock US English model, which knows nothing of
 these messages. Each distinct sentence of the five evacuation signals is scored once.
@@ -116,9 +117,12 @@ def score(decoder: Any, voice: voices.Voice, lines: list[str], band: str, verbos
 
 
 def main() -> None:
+    channels = dict(zip(["g711", "band"], CHANNELS.items(), strict=True))
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--tune", action="store_true", help="vary one setting at a time")
     parser.add_argument("--voice", choices=["auto", "flite", "pico"], default="auto")
+    parser.add_argument("--channel", choices=list(channels), help="only this one")
+    parser.add_argument("--tilt", type=float, help="a treble lift in place of the voice's own")
     parser.add_argument("--verbose", action="store_true", help="print each sentence as said and as heard")
     options = parser.parse_args()
     try:
@@ -131,10 +135,13 @@ def main() -> None:
     # A narrower search than the default, which takes two to three times as long.
     decoder = Decoder(loglevel="FATAL", maxhmmpf=3000, fwdflat=False)
     lines = script(TUNING if options.tune else HELD_OUT)
-    channels = list(CHANNELS.items())[: 1 if options.tune else None]
+    only = options.channel or ("g711" if options.tune else None)
+    chosen = [channels[only]] if only else list(channels.values())
     print(f"{len(lines)} sentences, with the {'tuning' if options.tune else 'held-out'} addresses")
     for shipped in voices.installed(options.voice):
         trials = {"as shipped": shipped}
+        if options.tilt is not None:
+            trials = {f"tilt {options.tilt:g}": replace(shipped, tilt=options.tilt)}
         if options.tune:
             varied = [(name, value) for name, values in TRIALS.items() for value in values]
             trials |= {
@@ -142,7 +149,7 @@ def main() -> None:
                 for name, value in varied
                 if value != getattr(shipped, name)
             }
-        for (label, voice), (channel, band) in itertools.product(trials.items(), channels):
+        for (label, voice), (channel, band) in itertools.product(trials.items(), chosen):
             result = score(decoder, voice, lines, band, options.verbose)
             print(f"{voice.name:<6}{label:<13}{channel:<20}{result}", flush=True)
 
