@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import json
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, ClassVar, Self
 
 from django.db import models
@@ -15,6 +15,7 @@ from sops.spec import ProcedureSpec
 
 DRAFT_READERS = (Role.ADMINISTRATOR, Role.APPROVER, Role.SAFETY_OFFICER)
 MAX_REMARK = 4000
+REVIEW_WARNING = timedelta(days=30)
 
 
 def with_commissions(agency_ids: list[int]) -> Any:
@@ -26,6 +27,11 @@ def with_commissions(agency_ids: list[int]) -> Any:
 class ProcedureQuerySet(ScopedQuerySet["Procedure"]):
     def readable_by(self, user: User) -> Self:
         return self.filter(Exists(Version.objects.readable_by(user).filter(procedure=OuterRef("pk"))))
+
+    def due_for_review(self) -> Self:
+        """In force, with a review date that is near or past."""
+        in_force = Exists(Version.objects.in_force().filter(procedure=OuterRef("pk")))
+        return self.filter(in_force, review_on__lte=timezone.now().date() + REVIEW_WARNING)
 
     def behind_parent(self) -> Self:
         """Variants whose parent has a newer version than they were checked against, as `parent_newest`."""

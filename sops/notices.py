@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.db.models import Q
+from django.template.defaultfilters import date
 
 from evacportal.agencies.models import Agency, Membership, Role
 from sops.models import Notice, Procedure, Review, Version
@@ -59,7 +60,7 @@ def please_read(version: Version, user_ids: Iterable[int], key: str) -> int:
 
 def review_due(procedure: Procedure, overdue: bool) -> None:
     tense = "was" if overdue else "is"
-    text = f"The review of {procedure} {tense} due on {procedure.review_on}."
+    text = f"The review of {procedure} {tense} due on {date(procedure.review_on)}."
     path = PROCEDURE_PATH.format(procedure.pk)
     people = holders(procedure.agency, Role.ADMINISTRATOR)
     queue(people, f"due:{procedure.pk}:{procedure.review_on}:{tense}", text, path)

@@ -8,7 +8,7 @@ from celery import shared_task
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 from django.utils import timezone
 
 from evacportal.agencies.models import User
@@ -18,7 +18,6 @@ from sops.models import Notice, Procedure, Version
 
 logger = logging.getLogger(__name__)
 
-REVIEW_WARNING = timedelta(days=30)
 READ_AGAIN_AFTER = timedelta(days=7)
 NEWS_FOR = timedelta(days=14)  # Turning mail on does not send everything that was ever queued.
 MOST_LINES = 50
@@ -28,9 +27,7 @@ MOST_LINES = 50
 @shared_task
 def queue_reminders() -> None:
     now = timezone.now()
-    in_force = Exists(Version.objects.in_force(now).filter(procedure=OuterRef("pk")))
-    due = Procedure.objects.filter(in_force, review_on__lte=now.date() + REVIEW_WARNING)
-    for procedure in due.select_related("agency"):
+    for procedure in Procedure.objects.due_for_review().select_related("agency"):
         today = now.astimezone(procedure.agency.zone).date()
         notices.review_due(procedure, overdue=(procedure.review_on or today) < today)
     unended = Q(effective_until=None) | Q(effective_until__gt=now)

@@ -7,6 +7,7 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency
 from evacportal.audit import trail
 from evacportal.errors import Conflict, Invalid
+from evacportal.text import local_time
 from sops.models import MAX_REMARK, Procedure, Review, Version
 
 
@@ -77,4 +78,4 @@ def record_procedure(procedure: Procedure, actor: Actor, kind: str, summary: str
 
 
 def local(moment: datetime, agency: Agency) -> str:
-    return f"{moment.astimezone(agency.zone):%Y-%m-%d %H:%M %Z}"
+    return local_time(moment, agency.zone)

@@ -9,6 +9,7 @@ from django.core.paginator import Paginator
 from django.db.models import Prefetch, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.defaultfilters import date
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
@@ -72,7 +73,7 @@ class ProcedureAdmin(LibraryAdmin):
 
     @admin.display(description="Next review", ordering="review_on")
     def next_review(self, procedure: Procedure) -> str:
-        return format_html('<span class="nowrap">{}</span>', str(procedure.review_on or ""))
+        return format_html('<span class="nowrap">{}</span>', date(procedure.review_on))
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         if not self.has_add_permission(request):

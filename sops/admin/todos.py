@@ -1,10 +1,9 @@
 """What the library has waiting, for admin's first page."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
-from django.db.models import Exists, OuterRef
 from django.http import HttpRequest
+from django.template.defaultfilters import date
 from django.urls import reverse
 from django.utils import timezone
 
@@ -37,12 +36,10 @@ def todos(request: HttpRequest) -> Iterator[Todo]:
     for variant in mine.behind_parent()[:MOST]:
         text = f"The commission has changed {variant}. Check the variant that {variant.agency} keeps"
         yield Todo(text, _page(variant), warning=True)
-    in_force = Exists(Version.objects.in_force().filter(procedure=OuterRef("pk")))
-    soon = timezone.now().date() + timedelta(days=30)
-    for procedure in mine.filter(in_force, review_on__lte=soon).order_by("review_on")[:MOST]:
-        yield Todo(
-            f"The review of {procedure} falls due on {procedure.review_on}", _page(procedure), warning=True
-        )
+    for procedure in mine.due_for_review().order_by("review_on")[:MOST]:
+        tense = "was" if procedure.review_on < timezone.localdate(timezone=procedure.agency.zone) else "is"
+        text = f"The review of {procedure} {tense} due on {date(procedure.review_on)}"
+        yield Todo(text, _page(procedure), warning=True)
 
 
 def _page(procedure: Procedure) -> str:

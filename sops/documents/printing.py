@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from evacportal import pdf
 from evacportal.errors import Conflict
+from evacportal.text import local_time
 from sops import chart, presenting, prose
 from sops.compiler import compile_signal
 from sops.models import Status, Version
@@ -80,4 +81,4 @@ def _approval_block(version: Version) -> list[tuple[str, str]]:
 
 
 def _local(version: Version, moment: datetime | None) -> str:
-    return f"{moment.astimezone(version.procedure.agency.zone):%Y-%m-%d %H:%M %Z}" if moment else ""
+    return local_time(moment, version.procedure.agency.zone) if moment else ""

@@ -2,11 +2,11 @@ from datetime import datetime
 
 from django import template
 from django.forms import BoundField
-from django.utils import dateformat
-from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from evacportal.agencies.models import Agency
+from evacportal.badges import badge
+from evacportal.text import local_day, local_time
 from sops import presenting
 from sops.models import Version
 
@@ -16,17 +16,17 @@ register = template.Library()
 @register.filter
 def status_badge(version: Version) -> SafeString:
     status = version.status
-    return format_html('<span class="badge {}">{}</span>', presenting.tone_of(status), status.label)
+    return badge(status.label, presenting.tone_of(status))
 
 
 @register.filter
 def moment(when: datetime | None, agency: Agency) -> str:
-    return dateformat.format(when.astimezone(agency.zone), "j M Y, H:i T") if when else ""
+    return local_time(when, agency.zone) if when else ""
 
 
 @register.filter
 def day(when: datetime | None, agency: Agency) -> str:
-    return dateformat.format(when.astimezone(agency.zone), "j M Y") if when else ""
+    return local_day(when, agency.zone) if when else ""
 
 
 @register.inclusion_tag("admin/sops/field.html")
