@@ -29,6 +29,15 @@ def marks(signal: Signal) -> dict[str, str]:
     return found
 
 
+def unconfirmed(spec: ProcedureSpec) -> dict[str, str]:
+    """Every mark of the procedure in plain words, by "signal-key:path"."""
+    return {
+        f"{signal.key}:{path}": f"{signal.name}, {text}"
+        for signal in spec.signals
+        for path, text in marks(signal).items()
+    }
+
+
 def kept(before: ProcedureSpec, after: ProcedureSpec) -> ProcedureSpec:
     """`after`, with any mark put back that an edit dropped from an unchanged value."""
     earlier = {signal.key: signal for signal in before.signals}

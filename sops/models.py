@@ -142,6 +142,15 @@ class VersionQuerySet(ScopedQuerySet["Version"]):
     def in_force(self, at: datetime | None = None) -> Self:
         return self.filter(having_status(Status.IN_FORCE, at or timezone.now()))
 
+    def current(self) -> Self:
+        """In force, or about to be. A withdrawn version's end is still to come, yet it is neither."""
+        now = timezone.now()
+        return self.filter(having_status(Status.IN_FORCE, now) | having_status(Status.SCHEDULED, now))
+
+    def live(self) -> Self:
+        """Current, or still being written."""
+        return self.current() | self.filter(state__in=OPEN_STATES)
+
     def binding(self, agency: Agency, at: datetime | None = None) -> Self:
         """In force for this agency: its own, and its commission's unless a local variant stands in."""
         return self.binding_by_id(agency.pk, agency.commission_id or agency.pk, at or timezone.now())

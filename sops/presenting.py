@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -69,19 +69,10 @@ def shown(version_id: int | None, spec: ProcedureSpec, signal: Signal, scale: fl
 
 def rules_of(spec: ProcedureSpec) -> list[dict[str, Any]]:
     """Each has a `label`, and `text` or the numbered `steps` of a checklist."""
-    rules, mayday = spec.rules, spec.rules.mayday
-    brief = replace(rules, evacuation_checklist=(), mayday=mayday and replace(mayday, checklist=()))
-    lists = {
-        "After an evacuation": rules.evacuation_checklist,
-        "MAYDAY checklist": mayday and mayday.checklist,
-    }
+    lists = describe.checklists(spec.rules)
     return [
-        *(asdict(line) for line in describe.rules(brief)),
-        *(
-            {"label": label, "steps": [item.label for item in items]}
-            for label, items in lists.items()
-            if items
-        ),
+        {"label": line.label, "steps": lists[line.label]} if line.label in lists else asdict(line)
+        for line in describe.rules(spec.rules)
     ]
 
 

@@ -8,7 +8,6 @@ from celery import shared_task
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
 from evacportal.agencies.models import User
@@ -30,12 +29,10 @@ def queue_reminders() -> None:
     for procedure in Procedure.objects.due_for_review().select_related("agency"):
         today = now.astimezone(procedure.agency.zone).date()
         notices.review_due(procedure, overdue=(procedure.review_on or today) < today)
-    unended = Q(effective_until=None) | Q(effective_until__gt=now)
-    for version in Version.objects.filter(unended, effective_from__gte=now - NEWS_FOR).listed():
-        if version.effective_from and version.is_current:
-            occasion = "again" if now - version.effective_from >= READ_AGAIN_AFTER else "first"
-            outstanding = set().union(*(group.remindable for group in readership.of_version(version)))
-            notices.please_read(version, outstanding, f"read:{version.pk}:{occasion}")
+    for version in Version.objects.current().filter(effective_from__gte=now - NEWS_FOR).listed():
+        occasion = "again" if now - version.effective_from >= READ_AGAIN_AFTER else "first"
+        outstanding = set().union(*(group.remindable for group in readership.of_version(version)))
+        notices.please_read(version, outstanding, f"read:{version.pk}:{occasion}")
 
 
 @every(60)

@@ -8,7 +8,7 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.errors import Conflict, Invalid
-from sops import notices
+from sops import assumptions, notices
 from sops.actions._shared import lock, note, record, remark, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite, void_approvals
 from sops.models import DRAFT_READERS, Review, State, Version
@@ -86,15 +86,15 @@ def confirm_assumed(version: Version, values: Collection[str], *, actor: Actor, 
     require_open(version)
     require_unchanged(version, seen)
     spec = version.spec
-    marked = {f"{signal.key}:{path}" for signal in spec.signals for path in signal.assumed}
-    if not values or not marked.issuperset(values):
+    marked = assumptions.unconfirmed(spec)
+    if not values or not set(marked).issuperset(values):
         raise Invalid("Choose one or more of the values that are marked as assumed.", field="values")
     signals = tuple(
         replace(signal, assumed=tuple(p for p in signal.assumed if f"{signal.key}:{p}" not in values))
         for signal in spec.signals
     )
     voided = rewrite(version, columns_of(replace(version.content, spec=replace(spec, signals=signals))), None)
-    note(version, actor, Review.Decision.CONFIRM, ", ".join(sorted(values)))
+    note(version, actor, Review.Decision.CONFIRM, "\n".join(marked[key] for key in marked if key in values))
     summary = f"Confirmed assumed values in {version.label}."
     record(version, actor, "version.confirmed", summary, values=sorted(values), was=seen, voided=voided)
     return version

@@ -162,9 +162,14 @@ def void_approvals(version: Version) -> list[str]:
 
 
 def require_free_number(procedure: Procedure, number: str) -> None:
-    others = Procedure.objects.filter(agency=procedure.agency_id, number=number, parent=None)
-    if procedure.parent_id is None and (other := others.exclude(pk=procedure.pk).first()):
+    if other := other_numbered(procedure, number):
         raise Invalid(f"That number belongs to {other}. Choose another.", field="number")
+
+
+def other_numbered(procedure: Procedure, number: str) -> Procedure | None:
+    """The procedure that keeps this one from having the number. A local variant may share any."""
+    others = Procedure.objects.filter(agency=procedure.agency_id, number=number, parent=None)
+    return None if procedure.parent_id else others.exclude(pk=procedure.pk).first()
 
 
 def name_procedure(version: Version) -> None:

@@ -2,17 +2,20 @@
 
 import calendar
 from datetime import date, datetime, time
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role, User
+from evacportal.audit import trail
+from evacportal.audit.models import Event
 from evacportal.errors import Conflict, Invalid
 from sops import examples, notices
 from sops.actions._shared import local, lock, record, record_procedure, remark
 from sops.actions.approval import approve_version, is_approved, submit_version
-from sops.actions.drafting import name_procedure, require_free_number, start_draft
+from sops.actions.drafting import name_procedure, other_numbered, require_free_number, start_draft
 from sops.models import Procedure, State, Status, Version, having_status
 
 ISSUERS = (Role.ADMINISTRATOR, Role.APPROVER)
@@ -29,18 +32,19 @@ def issue_version(version: Version, *, actor: Actor, effective_on: date | None =
 
 @transaction.atomic
 def withdraw_version(version: Version, *, actor: Actor, text: str = "") -> Version:
-    """Call back a version whose date has not come. The one before it stays in force."""
+    """Call back a version whose date has not come. The procedure is left as it was before the issue."""
     require(actor, version.procedure.agency_id, *ISSUERS)
     lock(version)
     if version.status != Status.SCHEDULED:
         raise Conflict("Only a version whose date has not come can be withdrawn.", code="wrong_status")
     version.effective_until = version.effective_from
     version.save(update_fields=["effective_until"])
-    current = version.procedure.versions.in_force().first()
-    if current and not current.retired:
-        current.effective_until = None
-        current.save(update_fields=["effective_until"])
-    record(version, actor, "version.withdrawn", f"Withdrew {version.label}.", reason=remark(text))
+    summary = f"Withdrew {version.label}."
+    if retirement := _undo_issue(version):
+        summary += (
+            f" The procedure is again to be retired from {local(retirement, version.procedure.agency)}."
+        )
+    record(version, actor, "version.withdrawn", summary, reason=remark(text))
     notices.parent_changed(version, "withdrew")
     return version
 
@@ -90,23 +94,39 @@ def install_example(
     approver: Actor | User,
     effective_at: datetime | None = None,
 ) -> Version:
-    """Take an example through the whole lifecycle. Only here may the effective date lie in the past."""
+    """Take an example through the whole lifecycle. Only here may the effective date lie in the past.
+
+    Its writing, approval and issue are then dated back with it. The chain keeps the true times.
+    """
     writer, judge = (who if isinstance(who, Actor) else Actor.person(who) for who in (author, approver))
     version = start_draft(agency, examples.load(slug), actor=writer, revise=True)
     submit_version(version, actor=writer)
     approve_version(version, actor=judge, seen=version.content_hash)
-    return _issue(version, writer, effective_at or timezone.now())
+    start = effective_at or timezone.now()
+    if start < version.created_at:
+        version.created_at = version.updated_at = start
+        version.save(update_fields=["created_at", "updated_at"])
+        version.reviews.update(at=start)
+        summary = f"Dated the example {version.label} back to {local(start, agency)}."
+        record(version, writer, "version.backdated", summary)
+        return _issue(version, writer, start, issued_at=start)
+    return _issue(version, writer, start)
 
 
-def _issue(version: Version, actor: Actor, start: datetime) -> Version:
+def _issue(version: Version, actor: Actor, start: datetime, issued_at: datetime | None = None) -> Version:
     procedure = version.procedure
     _require_issuable(version)
     previous = procedure.versions.in_force(start).first()
+    retirement = previous.effective_until if previous and previous.retired else None
+    set_aside = {
+        "retirement": retirement and retirement.isoformat(),
+        "review_on": procedure.review_on and procedure.review_on.isoformat(),
+    }
     if previous:
         previous.effective_until, previous.retired = start, False
         previous.save(update_fields=["effective_until", "retired"])
     version.state, version.effective_from = State.ISSUED, start
-    version.issued_at, version.issued_by = timezone.now(), actor.name
+    version.issued_at, version.issued_by = issued_at or timezone.now(), actor.name
     version.save(update_fields=["state", "effective_from", "issued_at", "issued_by"])
     name_procedure(version)
     _schedule_review(procedure, start)
@@ -117,11 +137,38 @@ def _issue(version: Version, actor: Actor, start: datetime) -> Version:
         f"Issued {version.label}, in force from {local(start, procedure.agency)}.",
         effective_from=start.isoformat(),
         supersedes=previous and previous.label,
+        set_aside=set_aside,
         approved_by=[review.name for review in version.approvals],
         self_approval_allowed=procedure.agency.allow_self_approval,
     )
     notices.parent_changed(version, "issued")
     return version
+
+
+def _undo_issue(version: Version) -> datetime | None:
+    """Put back what issuing the version displaced. Returns the date of a retirement that stands again."""
+    procedure, set_aside = version.procedure, _set_aside_by(version)
+    # A review date that someone has set since is theirs to keep.
+    if "review_on" in set_aside and procedure.review_on == _review_date(procedure, version.effective_from):
+        procedure.review_on = set_aside["review_on"] and date.fromisoformat(set_aside["review_on"])
+        procedure.save(update_fields=["review_on"])
+    current = procedure.versions.in_force().first()
+    if current and not other_numbered(procedure, current.number):
+        name_procedure(current)
+    if current is None or current.retired:
+        return None
+    retirement = datetime.fromisoformat(set_aside["retirement"]) if set_aside.get("retirement") else None
+    current.effective_until, current.retired = retirement, retirement is not None
+    current.save(update_fields=["effective_until", "retired"])
+    return retirement
+
+
+def _set_aside_by(version: Version) -> dict[str, Any]:
+    """From the event of its issue. Not every stored event has this key."""
+    chain = trail.agency_chain_id(version.procedure.agency_id)
+    issues = Event.objects.filter(chain=chain, kind="version.issued", payload__contains=version.content_hash)
+    found = (event.readable_data for event in issues.order_by("-seq"))
+    return next((data.get("set_aside", {}) for data in found if data.get("version") == version.pk), {})
 
 
 def _require_issuable(version: Version) -> None:
@@ -159,8 +206,13 @@ def _start_of(day: date | None, agency: Agency) -> datetime:
 
 
 def _schedule_review(procedure: Procedure, since: datetime) -> None:
+    procedure.review_on = _review_date(procedure, since)
+    procedure.save(update_fields=["review_on"])
+
+
+def _review_date(procedure: Procedure, since: datetime | None) -> date | None:
+    if not (since and procedure.review_months):
+        return None
     day = since.astimezone(procedure.agency.zone).date()
     year, month = divmod(day.year * 12 + day.month - 1 + procedure.review_months, 12)
-    due = date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
-    procedure.review_on = due if procedure.review_months else None
-    procedure.save(update_fields=["review_on"])
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

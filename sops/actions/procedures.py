@@ -3,15 +3,13 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
-from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.errors import Conflict, Invalid
 from sops.actions._shared import lock_agency, record_procedure
 from sops.actions.drafting import add_version, columns_of
-from sops.models import Procedure, State, Version
+from sops.models import Procedure, Version
 
 SETTINGS = ("allow_variants", "share_signals", "review_months", "review_on")
 MAX_REVIEW_MONTHS = 120
@@ -45,11 +43,7 @@ def configure_procedure(procedure: Procedure, *, actor: Actor, **settings: Any) 
 
 
 def require_no_live_variants(procedure: Procedure) -> None:
-    live = Version.objects.filter(
-        Q(effective_until=None) | Q(effective_until__gt=timezone.now()),
-        procedure__parent=procedure,
-        state=State.ISSUED,
-    )
+    live = Version.objects.current().filter(procedure__parent=procedure)
     if keepers := sorted(set(live.values_list("procedure__agency__name", flat=True))):
         raise Conflict(f"Retire the local variants first: {', '.join(keepers)}.", code="variants_in_force")
 

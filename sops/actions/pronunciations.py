@@ -6,6 +6,7 @@ from evacportal.audit import trail
 from evacportal.errors import Invalid
 from sops.actions._shared import lock_agency
 from sops.models import Pronunciation
+from sops.speech.spoken import spoken
 
 
 def check_pronunciation(entry: Pronunciation) -> None:
@@ -14,6 +15,8 @@ def check_pronunciation(entry: Pronunciation) -> None:
         if not words.isprintable() or not any(letter.isalnum() for letter in words):
             raise Invalid("Write one or more words here.", field=field)
         setattr(entry, field, words)
+    if not spoken(entry.spoken).strip(" .,"):  # The voice would leave the name out, and say the rest.
+        raise Invalid("The voice cannot say this. Spell the sound in English letters.", field="spoken")
     others = Pronunciation.objects.filter(agency=entry.agency_id).exclude(pk=entry.pk)
     if entry.written.casefold() in {
         written.casefold() for written in others.values_list("written", flat=True)

@@ -10,7 +10,6 @@ from django.db.models import Prefetch, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.defaultfilters import date
-from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
 from evacportal.agencies.access import actor_of, user_of
@@ -20,7 +19,7 @@ from sops import actions, search
 from sops.actions.procedures import SETTINGS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.starting import StartForm
-from sops.models import OPEN_STATES, Procedure, State, Version
+from sops.models import OPEN_STATES, Procedure, Version
 from sops.templatetags.library import status_badge
 
 
@@ -49,15 +48,14 @@ class ProcedureAdmin(LibraryAdmin):
     search_fields = ("number", "title")
 
     def get_queryset(self, request: HttpRequest) -> Any:
-        unended = Q(effective_until=None) | Q(effective_until__gt=timezone.now())
-        live = Version.objects.filter(unended).exclude(state=State.DISCARDED).defer("document", "words")
+        live = Version.objects.live().defer("document", "words")
         procedures = super().get_queryset(request).select_related("agency")
         return procedures.prefetch_related(Prefetch("versions", live.order_by("serial"), "live"))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         if not search.terms(search_term):
             return queryset, False
-        current = Version.objects.filter(search.matching(search_term), effective_until=None)
+        current = Version.objects.live().filter(search.matching(search_term))
         # Read once: as a subquery it would be run for the count and again for the page.
         ids = list(current.filter(procedure__in=queryset.values("pk")).values_list("procedure", flat=True))
         named = Q(title__icontains=search_term.replace("\0", ""))
@@ -112,6 +110,7 @@ class ProcedureAdmin(LibraryAdmin):
                 messages.success(request, "The settings are saved.")
                 return redirect(request.path)
         versions = Version.objects.filter(procedure=procedure).listed().order_by("-serial")
+        current = versions.current().first()
         context = {
             "title": str(procedure),
             "procedure": procedure,
@@ -119,9 +118,11 @@ class ProcedureAdmin(LibraryAdmin):
             "form": form,
             "page": Paginator(versions, self.list_per_page).get_page(request.GET.get("page")),
             "draft": versions.filter(state__in=OPEN_STATES).first(),
-            "in_force": versions.in_force().first(),
+            # A scheduled version comes first, or the next would silently undo what it changes.
+            "starting_point": current or versions.first(),
             "behind": Procedure.objects.filter(pk=procedure.pk).behind_parent().first(),
             "parent_retired": procedure.parent_id
+            and current
             and not Version.objects.filter(procedure=procedure.parent_id).in_force().exists(),
             "variants": procedure.variants.select_related("agency").order_by("agency__name"),
             "edits": user.holds(procedure.agency_id, Role.ADMINISTRATOR),

@@ -17,7 +17,7 @@ from evacportal.errors import Forbidden, Invalid, Refusal
 from sops import actions, assumptions, presenting
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.editing import Editor
-from sops.models import Status, Version, having_status
+from sops.models import OPEN_STATES, Status, Version, having_status
 from sops.steps import STEPS
 from sops.templatetags.library import moment, status_badge
 from sops.views.versions import before, content_context, family
@@ -102,6 +102,7 @@ class VersionAdmin(LibraryAdmin):
         step = STEPS.get(request.POST.get("step", ""))
         if step is None:
             raise Http404
+        was_open = version.procedure.versions.filter(state__in=OPEN_STATES).exists()
         try:
             result = step.take(version, actor_of(request), _given(request))
         except Forbidden:
@@ -109,6 +110,8 @@ class VersionAdmin(LibraryAdmin):
         except Refusal as refusal:
             messages.error(request, refusal.message)
             return self._desk(request, self.found(request, str(pk)), refusal.status)
+        if step is STEPS["revise"]:
+            return _revised(request, version, result, was_open)
         messages.success(request, step.done)
         return redirect(desk_path(result))
 
@@ -123,11 +126,7 @@ class VersionAdmin(LibraryAdmin):
             "stages": STAGES if standing in STAGES else (),
             "stage": standing,
             "advice": presenting.checks(version) if version.is_open else [],
-            "assumed": [
-                (f"{signal.key}:{marked}", f"{signal.name}, {text}")
-                for signal in version.spec.signals
-                for marked, text in assumptions.marks(signal).items()
-            ],
+            "assumed": list(assumptions.unconfirmed(version.spec).items()),
             "previous": previous,
             "changes": presenting.changes(previous, version) if previous and version.is_open else [],
             "reviews": reviews,
@@ -138,6 +137,18 @@ class VersionAdmin(LibraryAdmin):
             "typed": request.POST,
         }
         return self.page(request, "desk", context, status)
+
+
+def _revised(request: HttpRequest, source: Version, draft: Version, was_open: bool) -> HttpResponse:
+    if was_open:
+        messages.warning(
+            request,
+            f"No new version was started: version {draft.serial} is open. Finish or discard it first.",
+        )
+        return redirect(desk_path(draft))
+    messages.success(request, f"Version {draft.serial} is a draft, copied from version {source.serial}.")
+    edits = user_of(request).holds(draft.procedure.agency_id, Role.ADMINISTRATOR)
+    return redirect("admin:sops_version_text", draft.pk) if edits else redirect(desk_path(draft))
 
 
 def _given(request: HttpRequest) -> dict[str, Any]:

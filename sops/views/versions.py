@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role, User
 from sops import actions, downloads, presenting, prose
-from sops.models import State, Version
+from sops.models import State, Status, Version
 
 
 def readable(request: HttpRequest, pk: int) -> Version:
@@ -39,7 +39,9 @@ def family(version: Version, user: User) -> list[Version]:
 
 
 def before(version: Version, kin: list[Version]) -> Version | None:
-    issued = [other for other in kin if other.state == State.ISSUED and other.pk < version.pk]
+    """The version that this one follows. A withdrawn one was never in force, so nobody went by it."""
+    earlier = [other for other in kin if other.state == State.ISSUED and other.pk < version.pk]
+    issued = [other for other in earlier if other.status != Status.WITHDRAWN]
     own = [other for other in issued if other.procedure_id == version.procedure_id]
     return next(iter(own or issued), None)
 
@@ -54,7 +56,7 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = content_context(version, user) | {
         "versions": own[:20],
         "previous": before(version, kin),
-        "current": next((other for other in own if other.status == "in_force"), None),
+        "current": next((other for other in own if other.status == Status.IN_FORCE), None),
         "variants": variants,
         "acknowledged": version.acknowledgements.filter(user=user).first(),
         "works_on_it": user.holds(procedure.agency_id, Role.ADMINISTRATOR, Role.APPROVER),

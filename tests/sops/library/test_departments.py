@@ -1,16 +1,18 @@
 """A commission's procedures in its departments: the playbook, local variants and mutual aid."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.errors import Conflict, Invalid
 from sops import actions, examples, presenting
 from sops.models import Notice, Procedure, Pronunciation
 from sops.playbook import playbook_for, playbook_of, pronunciations_for
-from tests.sops.library.helpers import by, with_horn
+from tests.sops.library.helpers import by, plain, with_horn
 from tests.sops.support import approved, draft, put_in_force
 
 
@@ -73,6 +75,15 @@ def test_a_variant_stands_in_for_its_parent_in_that_department_alone_until_retir
     assert blasts(cast.department) == (60,)
 
 
+def test_a_withdrawn_variant_does_not_stop_the_commission_from_forbidding_variants(cast):
+    parent = put_in_force(cast.commission, plain()).procedure
+    actions.configure_procedure(parent, actor=SYSTEM, allow_variants=True)
+    variant = approved(actions.start_variant(parent, cast.department, actor=SYSTEM))
+    actions.issue_version(variant, actor=SYSTEM, effective_on=timezone.localdate() + timedelta(days=9))
+    actions.withdraw_version(variant, actor=SYSTEM)
+    assert not actions.configure_procedure(parent, actor=SYSTEM, allow_variants=False).allow_variants
+
+
 def test_a_department_is_told_when_the_parent_changes_until_it_has_checked(cast, client_of):
     parent, variant = varied(cast)
     client = client_of(cast.author)
@@ -117,6 +128,7 @@ def test_a_departments_pronunciation_beats_its_commissions(cast, client_of):
     entry = {"agency": cast.department.pk, "written": "Thames", "spoken": "thaymz"}
     assert client.post(add, entry, "multipart").status_code == 302
     assert "already has an entry" in client.post(add, entry | {"written": "thames"}, "multipart").text
+    assert "cannot say" in client.post(add, entry | {"written": "Neva", "spoken": "Нева"}, "multipart").text
 
     assert pronunciations_for(cast.department) == {"Thames": "thaymz", "Havre": "haver"}
     assert pronunciations_for(cast.neighbour) == {"THAMES": "tems", "Havre": "haver"}

@@ -1,9 +1,11 @@
 """Admin's forms, posted as a browser would post them."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
 from sops import actions, audio, examples
@@ -230,6 +232,30 @@ def test_history_comes_from_the_chain_and_tells_one_from_eleven(cast, author):
     assert [event.summary for event in page.context["events"]] == [
         "Started a draft of N0 Hose testing, version 1."
     ]
+
+
+def test_a_new_version_copies_the_scheduled_one_and_opens_where_it_is_edited(cast, author):
+    first = put_in_force(cast.department, plain())
+    second = approved(draft(cast.department, plain(text="Next spring's.")))
+    actions.issue_version(second, actor=SYSTEM, effective_on=timezone.localdate() + timedelta(days=9))
+    page = author.get(reverse("admin:sops_procedure_change", args=[first.procedure_id]))
+    assert admin_url("step", second) in page.text
+
+    started = author.post(admin_url("step", second), {"step": "revise"})
+    third = Version.objects.get(serial=3)
+    assert (started.url, third.text) == (admin_url("text", third), "Next spring's.")
+    again = author.post(admin_url("step", first), {"step": "revise"}, follow=True)
+    assert "No new version was started: version 3 is open" in again.text
+
+
+def test_admins_search_reads_what_is_in_force_until_its_end_and_no_discarded_draft(cast, author):
+    version = put_in_force(cast.department, plain(text="Couplings."))
+    actions.retire_version(
+        version, actor=SYSTEM, text="x", effective_on=timezone.localdate() + timedelta(days=9)
+    )
+    actions.discard_draft(draft(cast.department, plain(text="Nozzles.")), actor=SYSTEM)
+    url = reverse("admin:sops_procedure_changelist")
+    assert [author.get(url, {"q": q}).context["cl"].result_count for q in ("coupling", "nozzle")] == [1, 0]
 
 
 def test_a_refused_step_keeps_the_comment_and_settings_are_saved(cast, author):

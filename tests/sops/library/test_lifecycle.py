@@ -13,7 +13,7 @@ from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Role
 from evacportal.errors import Conflict, Invalid
 from sops import actions, examples, guards
-from sops.models import Status, Version
+from sops.models import Procedure, Status, Version
 from sops.playbook import playbook_for
 from tests.factories import person
 from tests.sops.library.helpers import by, kinds, plain, with_horn
@@ -108,6 +108,7 @@ def test_only_an_approver_clears_the_mark_from_an_unchanged_assumed_value(cast):
     marks = ["evacuate:radio.steps.0.tone"]
     actions.confirm_assumed(version, marks, actor=by(cast.approver), seen=version.content_hash)
     assert version.spec == unmarked
+    assert version.reviews.last().text == "Evacuate, step 1 tone: steady"
     assert approve(version, cast.approver).status == Status.APPROVED
 
 
@@ -147,6 +148,42 @@ def test_withdrawing_a_scheduled_version_leaves_the_old_one_in_force(cast):
         Status.WITHDRAWN,
         Status.IN_FORCE,
     )
+
+
+def scheduled(agency, spec, month):
+    return actions.issue_version(
+        approved(draft(agency, spec)), actor=SYSTEM, effective_on=date(NEXT_YEAR + 1, month, 1)
+    )
+
+
+@pytest.mark.parametrize("month", [3, 6, 9])
+def test_withdrawing_leaves_the_retirement_name_and_review_date_as_they_were(cast, month):
+    first = put_in_force(cast.department, plain())
+    actions.retire_version(first, actor=SYSTEM, text="Done.", effective_on=date(NEXT_YEAR + 1, 6, 1))
+    before = Version.objects.values().get(), Procedure.objects.values().get()
+
+    actions.withdraw_version(scheduled(cast.department, plain(title="Renamed"), month), actor=SYSTEM)
+    assert (Version.objects.values().get(pk=first.pk), Procedure.objects.values().get()) == before
+
+
+def test_withdrawing_keeps_a_review_date_set_since_and_a_number_taken_since(cast):
+    second = actions.open_revision(put_in_force(cast.department, plain()), actor=SYSTEM, reason="")
+    actions.save_draft(second, plain("2.2"), actor=SYSTEM, seen=second.content_hash)
+    actions.issue_version(approved(second), actor=SYSTEM, effective_on=date(NEXT_YEAR + 1, 1, 1))
+    draft(cast.department, plain(title="Took the number"))
+    actions.configure_procedure(second.procedure, actor=SYSTEM, review_on=date(NEXT_YEAR, 2, 3))
+
+    actions.withdraw_version(second, actor=SYSTEM)
+    procedure = Procedure.objects.get(pk=second.procedure_id)
+    assert (procedure.number, procedure.review_on) == ("2.2", date(NEXT_YEAR, 2, 3))
+
+
+def test_what_changed_is_told_against_the_version_in_force_and_not_a_withdrawn_one(cast, client_of):
+    first = put_in_force(cast.department, plain())
+    actions.withdraw_version(scheduled(cast.department, plain(text="B"), 1), actor=SYSTEM)
+    third = put_in_force(cast.department, plain(text="B"))
+    compared = client_of(cast.member).get(f"{third.get_absolute_url()}compare/").context["compared"]
+    assert (compared.old, compared.text_changed) == (first, True)
 
 
 @pytest.mark.parametrize("day", [date(2001, 1, 1), date(9999, 12, 31)])
@@ -189,6 +226,8 @@ def test_an_example_is_installed_in_force_from_a_past_date(cast):
         then,
         Status.IN_FORCE,
     )
+    assert (version.approvals.get().at, version.issued_at) == (then, then)
+    assert "version.backdated" in kinds(cast.department)
 
 
 def refused(change):

@@ -146,8 +146,8 @@ def test_each_reminder_is_sent_once_and_only_to_those_outstanding(cast, post):
     actions.acknowledge_version(version, actor=by(author))
     assert (post(1), post(8), post(9)) == ([], [("mo", please)], [])
     due = version.procedure.review_on
-    assert post(345) == [("ada", f"The review of 1.1 Hose testing is due on {due}.")]
-    assert post(370) == [("ada", f"The review of 1.1 Hose testing was due on {due}.")]
+    assert post(345) == [("ada", f"The review of 1.1 Hose testing is due on {due.day} {due:%b %Y}.")]
+    assert post(370) == [("ada", f"The review of 1.1 Hose testing was due on {due.day} {due:%b %Y}.")]
     assert [actions.remind_readers(version, actor=by(author)) for _ in range(2)] == [1, 0]
     assert post() == [(member.email.split("-")[0], please)]
 
