@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import connections, transaction
 
-from evacportal.audit.guards import sqlite_trigger
+from evacportal.audit.guards import enabled_triggers, sqlite_trigger
 
 TABLE = "sops_version"
 FROZEN = [
@@ -38,7 +38,8 @@ def _refused_update(differs: str, now: str) -> str:
     return f"OLD.state = 'issued' AND ({changed} OR (OLD.effective_until < {now} AND ({moved})))"
 
 
-def _sqlite() -> list[str]:
+def _sqlite_triggers() -> dict[str, tuple[str, str, str]]:
+    """The event, condition and message of each, by the end of its name."""
     overlaps = f"""EXISTS (
         SELECT 1 FROM {TABLE} other
         WHERE other.procedure_id = NEW.procedure_id AND other.id IS NOT NEW.id
@@ -48,7 +49,7 @@ def _sqlite() -> list[str]:
     replaces = f"""EXISTS (
         SELECT 1 FROM {TABLE} other WHERE other.state = 'issued'
           AND (other.id = NEW.id OR (other.procedure_id = NEW.procedure_id AND other.serial = NEW.serial)))"""
-    triggers = {
+    return {
         "frozen": ("UPDATE", _refused_update("IS NOT", "datetime('now')"), UNCHANGEABLE),
         "not_deleted": ("DELETE", "OLD.state = 'issued'", UNCHANGEABLE),
         "not_replaced": ("INSERT", replaces, UNCHANGEABLE),
@@ -56,9 +57,12 @@ def _sqlite() -> list[str]:
         "alone_on_insert": ("INSERT", overlaps, OVERLAP),
         "alone_on_update": ("UPDATE", overlaps, OVERLAP),
     }
+
+
+def _sqlite() -> list[str]:
     return [
         statement
-        for name, (event, condition, message) in triggers.items()
+        for name, (event, condition, message) in _sqlite_triggers().items()
         for statement in sqlite_trigger(f"{TABLE}_{name}", TABLE, event, condition, message)
     ]
 
@@ -98,3 +102,13 @@ def install(using: str = "default", **_: Any) -> None:
         with transaction.atomic(using), connection.cursor() as cursor:
             for statement in _sqlite() if connection.vendor == "sqlite" else _postgresql():
                 cursor.execute(statement)
+
+
+def missing() -> list[str]:
+    """The guards that have been dropped or disabled."""
+    connection, present = connections["default"], enabled_triggers()
+    if connection.vendor == "sqlite":
+        return sorted({f"{TABLE}_{name}" for name in _sqlite_triggers()} - present)
+    with connection.cursor() as cursor:
+        present |= set(connection.introspection.get_constraints(cursor, TABLE))
+    return sorted({f"{TABLE}_frozen", f"{TABLE}_not_emptied", "one_in_force"} - present)

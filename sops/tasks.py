@@ -1,4 +1,4 @@
-"""Reminders, on the slow queue. Each is queued once by its key, and claimed before it is mailed."""
+"""The library's recurring work. A reminder is queued once by its key, and claimed before it is mailed."""
 
 import logging
 from datetime import timedelta
@@ -11,8 +11,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from evacportal.agencies.models import User
+from evacportal.audit.alarms import standing_alarm
 from evacportal.schedule import every
-from sops import notices, readership
+from sops import guards, notices, readership
 from sops.models import Notice, Procedure, Version
 
 logger = logging.getLogger(__name__)
@@ -20,6 +21,13 @@ logger = logging.getLogger(__name__)
 READ_AGAIN_AFTER = timedelta(days=7)
 NEWS_FOR = timedelta(days=14)  # Turning mail on does not send everything that was ever queued.
 MOST_LINES = 50
+
+
+@every(300)
+def check_guards() -> None:
+    fault = "The database no longer guards issued procedures against change."
+    advice = "Find out who removed the guards, then run “evacportal migrate”."
+    standing_alarm("procedures-unguarded", f"{fault} {advice}" if guards.missing() else "")
 
 
 @every(900)

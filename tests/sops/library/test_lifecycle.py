@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Role
+from evacportal.audit.models import Alarm
 from evacportal.errors import Conflict, Invalid
-from sops import actions, examples, guards
+from sops import actions, examples, guards, tasks
 from sops.models import Procedure, Status, Version
 from sops.playbook import playbook_for
 from tests.factories import person
@@ -274,6 +275,24 @@ def test_the_database_refuses_to_rewrite_when_a_version_ended(cast):
     assert guards.UNCHANGEABLE in refused(
         lambda: Version.objects.filter(pk=version.pk).update(effective_until=None)
     )
+
+
+def test_a_lifted_guard_raises_an_alarm_until_the_guards_are_laid_again(cast):
+    statements = {
+        "sqlite": ["DROP TRIGGER sops_version_frozen", "DROP TRIGGER sops_version_alone_on_update"],
+        "postgresql": [
+            "ALTER TABLE sops_version DISABLE TRIGGER sops_version_frozen",
+            "ALTER TABLE sops_version DROP CONSTRAINT one_in_force",
+        ],
+    }
+    raised = Alarm.objects.filter(agency=cast.commission, key="procedures-unguarded", cleared_at=None)
+    for statement in statements[connection.vendor]:
+        connection.cursor().execute(statement)
+        tasks.check_guards()
+        assert (guards.missing(), raised.count()) == ([statement.split()[-1]], 1)
+        guards.install()
+        tasks.check_guards()
+        assert not raised.exists()
 
 
 @pytest.mark.django_db(transaction=True)
