@@ -36,8 +36,7 @@ class StatisticsView(APIView):
         access.require_reader(user_of(request))
         form = StatisticsForm(user_of(request), request.query_params)
         if not form.is_valid():
-            fields = {name: [str(error) for error in errors] for name, errors in form.errors.items()}
-            raise Invalid(" ".join(f"{name}: {found[0]}" for name, found in fields.items()), fields=fields)
+            raise Invalid.of_fields({name: list(map(str, errors)) for name, errors in form.errors.items()})
         names = list(StatisticSerializer().fields)
         rows = statistics.gather(*form.scope, form.cleaned_data["of"]).rows()
         return Response({"results": [dict(zip(names, row, strict=True)) for row in rows], "next": None})
