@@ -104,6 +104,7 @@ def _par(board: Board, verb: str, event: Happening) -> None:
             board.answers[event.data["crew"]] = dict(event.data)
         elif verb in {"reopened", "completed", "superseded", "abandoned"}:
             board.par["state"] = "open" if verb == "reopened" else verb
+            board.par["completed_at"] = event.at if verb == "completed" else None
 
 
 def _emergency(board: Board, verb: str, event: Happening) -> None:

@@ -12,7 +12,7 @@ from incidents.accountability import actions as people
 from incidents.review import board, conformance
 from incidents.review.dossier import open_dossier
 from tests.accountability.support import Scene
-from tests.review.support import rows, verdicts
+from tests.review.support import record_steps, rows, verdicts
 from tests.sops.support import put_in_force
 
 SOP = """
@@ -91,12 +91,48 @@ def test_a_par_is_started_ordered_and_timed(story, wait):
     assert story.says("par_completed") == (NONE, "Still open. Outstanding: Alder Ladder 2.")
     story.count(story.ladder, 3)
     assert story.says("par_completed") == (MET, "Complete in 1 min 35 s: 7 people in 2 units.")
-    assert story.verdicts("par_started") + story.verdicts("par_order") == [MET, MET]
+    assert story.verdicts("par_started") == [MET]
     assert story.retold("par_started", "par.opened", later(61)) == [DEVIATED]
     assert story.retold("par_started", "par.opened", lambda event: None) == [NONE]
     assert story.retold("par_order", "par.opened", lambda one: one.data["crews"].reverse() or one) == [
         DEVIATED
     ]
+
+
+@pytest.mark.parametrize(
+    ("zone", "answering", "verdict", "words"),
+    [
+        ("warm", ["ladder", "engine"], MET, "zone by zone"),
+        ("warm", ["engine", "ladder"], NONE, "another order"),
+        ("warm", ["ladder"], NONE, "Not every unit answered"),
+        ("unknown", ["ladder", "engine"], NONE, "zone was known"),
+    ],
+)
+def test_the_portals_own_list_does_not_prove_the_calling_order(story, zone, answering, verdict, words):
+    story.do(actions.update_crew, story.ladder, zone="hot")
+    story.do(actions.update_crew, story.engine, zone=zone)
+    story.order()
+    for name in answering:
+        story.do(people.record_heard, getattr(story, name))
+    found, actual = story.says("par_order")
+    assert (found, words in actual) == (verdict, True)
+
+
+def test_a_note_in_cad_is_shown_as_required_and_not_known(cast, wait):
+    story = Story(cast, SOP.replace("interval_minutes: 20", "note_in_cad: true"))
+    story.order()
+    assert story.verdicts("par_in_cad") == []
+    story.count_everyone()
+    assert story.verdicts("par_in_cad") == [NONE]
+
+
+def test_what_a_late_mayday_sets_off_is_not_shown_to_have_begun_at_once(cast, wait):
+    story = Story(cast, SOP.replace("triggers: [evacuation]", "triggers: [mayday]"))
+    wait(600)
+    story.declare(at=timezone.now() - timedelta(seconds=500))
+    story.count_everyone()
+    story.do(people.end_silence)
+    assert story.verdicts("par_started") + story.verdicts("radio_silence") == [NONE, NONE]
 
 
 def test_a_par_that_was_reopened_counts_to_its_last_completion(story, wait):
@@ -148,6 +184,28 @@ def test_radio_silence_lasts_until_the_emergency_is_resolved(cast, wait, cleared
     assert story.verdicts("radio_silence") == [verdict]
 
 
+def test_an_earlier_par_does_not_end_a_later_silence_and_a_reopened_call_starts_one(story, wait):
+    story.order()
+    story.count_everyone()
+    story.do(people.end_silence)
+    wait(30)
+    call = story.declare()
+    story.clear(call)
+    story.do(people.end_silence)
+    wait(30)
+    story.do(people.reopen_emergency, call)
+    story.do(people.end_silence)
+    assert story.verdicts("radio_silence") == [MET, DEVIATED, DEVIATED]
+    assert [event.data["condition_met"] for event in story.events("silence.ended")] == [True, False, False]
+
+
+def test_an_emergency_is_not_resolved_while_a_par_is_open(cast, wait):
+    story = Story(cast, SOP.replace("par_complete", "resolved"))
+    story.order()
+    story.do(people.end_silence)
+    assert story.says("radio_silence")[0] == DEVIATED
+
+
 def test_a_late_entry_counts_from_when_it_happened_and_is_marked(story, wait):
     story.order()
     wait(100)
@@ -184,6 +242,8 @@ def test_the_board_can_be_had_for_any_moment(story, wait):
         (20, lambda story: story.declare(), MET),
         (20, lambda story: story.count(story.engine, 4), MET),
         (20, lambda story: None, NONE),
+        (20, lambda story: story.count(story.engine, None), NONE),
+        (20, lambda story: story.count(story.engine, 3, expected=3), NONE),
         (90, lambda story: story.declare(crew=story.engine), DEVIATED),
         (90, lambda story: story.declare(crew=story.ladder), DEVIATED),
         (90, lambda story: story.count(story.engine, 4), DEVIATED),
@@ -216,10 +276,33 @@ def test_a_mayday_that_is_handled_by_the_book_and_one_that_is_not(story, wait):
     assert story.verdicts("clearing_broadcast") == []  # Not while another stands.
 
 
+def test_a_rescue_with_no_assessment_on_record_and_a_backup_named_too_late(story, wait):
+    call = story.declare()
+    story.do(people.record_team_out, story.do(people.record_measure, call, "rescue_entry", note="Squad 1"))
+    wait(5)
+    story.do(people.record_measure, call, "backup_team", note="Squad 2")
+    assert story.verdicts("risk_assessment") + story.verdicts("backup_team") == [NONE, DEVIATED]
+
+
+def test_a_clearing_is_broadcast_only_once_its_order_has_been_given(story):
+    story.clear(story.declare())
+    assert story.verdicts("clearing_broadcast") == [NONE]
+    order = story.incident.orders.get()
+    first, second = order.outputs.all()
+    record_steps(order, first, (0, "confirmed"))
+    record_steps(order, second, (0, "failed"))
+    assert story.verdicts("clearing_broadcast") == [DEVIATED]
+    story.do(actions.confirm_by_hand, second)
+    (row,) = rows(story.incident, "clearing_broadcast")
+    assert (row.verdict, row.basis) == (MET, ["confirmed", "manual"])
+
+
 def test_a_reopened_mayday_must_be_acknowledged_and_cleared_anew(story, wait):
     call = story.declare()
     story.do(people.acknowledge_emergency, call)
     story.clear(call)
+    for output in story.incident.orders.get().outputs.all():
+        story.do(actions.confirm_by_hand, output)
     wait(40)
     story.do(people.reopen_emergency, call, reason="The wrong man.")
     story.clear(call, broadcast=False)
@@ -261,6 +344,31 @@ def test_reentry_with_people_missing_or_with_no_word_at_all_deviates(story, wait
         wait(10)
         story.do(actions.update_crew, story.engine, zone=zone)
     assert story.verdicts("reentry") == [DEVIATED, DEVIATED]
+
+
+def test_a_late_reentry_is_judged_by_who_was_out_at_the_time(story, wait):
+    story.order()
+    wait(300)
+    story.count_everyone()
+    then = timezone.now() - timedelta(seconds=200)
+    story.do(people.authorise_reentry, authorised_by="incident_commander", at=then)
+    verdict, actual = story.says("reentry")
+    assert (verdict, actual.endswith("At that time the PAR was open.")) == (DEVIATED, True)
+
+
+def test_a_rescue_team_may_go_in_only_for_its_rescue(story, wait):
+    def go_in():
+        for zone in ("cold", "hot"):
+            wait(10)
+            story.do(actions.update_crew, story.engine, zone=zone)
+
+    story.order()
+    go_in()
+    entry = story.do(people.record_measure, story.declare(), "rescue_entry", crew=story.engine)
+    assert story.verdicts("reentry") == [NONE]
+    story.do(people.record_team_out, entry)
+    go_in()
+    assert story.verdicts("reentry") == [DEVIATED]
 
 
 def test_a_corrected_entry_no_longer_proves_anything(story):

@@ -229,15 +229,17 @@ def test_a_guests_unit_that_joins_late_owes_only_what_remained(incident, cast):
     assert "nobody confirmed it" in unwired.actual
 
 
-@pytest.mark.parametrize(("early", "verdict"), [(0, MET), (6, DEVIATED)])
+@pytest.mark.parametrize(("early", "verdict"), [(None, MET), ("confirmed", DEVIATED), ("unknown", NONE)])
 def test_a_repeat_keeps_the_required_silence(incident, wait, early, verdict):
     first, *_ = ordered(incident, "long")
     play(first)
     ending.finish(first, Order.State.DONE)
     wait(32)
     Order.objects.update(origin=Stamp.now(ago=32).as_json())
-    again, horn, _ = ordered(incident, "long", repeats=first)
-    record_steps(again, horn, (0, "confirmed", {"offset": 8 - early}))
+    again, horn, other = ordered(incident, "long", repeats=first)
+    record_steps(again, horn, (0, "confirmed", {"offset": 8}))
+    if early:
+        record_steps(again, other, (0, early, {"offset": 2}))
     assert verdicts(incident, "horn_silence") == [verdict]
 
 

@@ -24,16 +24,19 @@ def rows_of(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
 
 
 def _rows(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
-    last_blast = None
+    last_blast, sounded = None, dict[int, list[Row]]()
     for order in performed:
         yield from orders.judge(order)
         if order.signal and order.version:
-            yield from _marked(order, radio.judge(order, order.version.spec, order.signal))
-            yield from _marked(order, horns.judge(order, order.signal, last_blast))
+            sounded[order.placed.seq] = [
+                *_marked(order, radio.judge(order, order.version.spec, order.signal)),
+                *_marked(order, horns.judge(order, order.signal, last_blast)),
+            ]
+            yield from sounded[order.placed.seq]
         last_blast = horns.last_blast(order) or last_blast
     yield from evacuations.judge(record)
     yield from pars.judge(record)
-    yield from maydays.judge(record)
+    yield from maydays.judge(record, sounded)
 
 
 def _marked(order: Performance, rows: Iterator[Row]) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from incidents.review.conformance.rows import PROMPT_SECONDS, Row, Verdict, chec
 from incidents.review.episodes import Evacuation
 from incidents.review.record import Happening, Record, duration
 from sops import describe
-from sops.spec import Authority, Purpose, Rules, SilenceEnd
+from sops.spec import Authority, Purpose, Rules, SilenceEnd, SilenceRule
 
 
 def judge(record: Record) -> Iterator[Row]:
@@ -54,28 +54,19 @@ def _reentry(record: Record, evacuation: Evacuation) -> Iterator[Row]:
     rule = record.rules_at((end or order).at).reentry
     allowed = rule.authority if rule else (Authority.INCIDENT_COMMANDER,)
     required = f"Only on the word of: {describe.listed((one.label for one in allowed), 'or')}."
-    rescuers = record.of("rescue.entered")
     unbidden = [
         move
         for move in record.of("crew.updated", zone="hot")
         if order.at < move.at
         and (end is None or move.at < end.at)
         and move.data["before"].get("zone") in {"warm", "cold"}
-        and not any(team.data["crew"] == move.data["crew"] for team in rescuers)
+        and not _is_rescuing(record, move)
     ]
     if unbidden:
         names = describe.listed(dict.fromkeys(move.data["name"] for move in unbidden))
         verdict, actual = Verdict.DEVIATED, f"{names} moved into the hot zone while the evacuation stood."
     elif end and end.kind == "reentry.authorised":
-        authority, missing = Authority(end.data["authorised_by"]), end.data["unaccounted"]
-        verdict = met_if(authority.within(allowed) and not missing)
-        actual = (
-            f"{who(authority, end.data['name'])} authorised it, {duration(end.since(order))} after the order."
-        )
-        if missing:
-            actual += (
-                f" Not all were accounted for: {'; '.join(missing)}. Reason: {end.data['override_reason']}"
-            )
+        verdict, actual = _authorised(record, order, end, allowed)
     elif rule and not end:
         verdict, actual = Verdict.NO_EVIDENCE, "No re-entry, and no authority for one, is recorded."
     else:
@@ -84,23 +75,65 @@ def _reentry(record: Record, evacuation: Evacuation) -> Iterator[Row]:
     yield Row("reentry", evacuation.title, required, verdict, actual, cited, assumed=rule is None)
 
 
+def _is_rescuing(record: Record, move: Happening) -> bool:
+    """A team's zone may be changed just before its entry is recorded. Once out, it is like any other."""
+    return any(
+        entry.since(move) <= PROMPT_SECONDS
+        and not any(move.follows(out) for out in record.of("rescue.exited", measure=entry.data["measure"]))
+        for entry in record.of("rescue.entered", crew=move.data["crew"])
+    )
+
+
+def _authorised(
+    record: Record, order: Happening, word: Happening, allowed: tuple[Authority, ...]
+) -> tuple[Verdict, str]:
+    authority, missing = Authority(word.data["authorised_by"]), word.data["unaccounted"]
+    actual = (
+        f"{who(authority, word.data['name'])} authorised it, {duration(word.since(order))} after the order."
+    )
+    if missing:
+        reason = word.data["override_reason"]
+        return (
+            Verdict.DEVIATED,
+            f"{actual} Not all were accounted for: {'; '.join(missing)}. Reason: {reason}",
+        )
+    # The event says who was missing when it was typed, which for a late entry is not when it happened.
+    if word.is_late and (doubts := _doubts(board.replay(record.events, word.at))):
+        return Verdict.DEVIATED, f"{actual} At that time {doubts}."
+    return met_if(authority.within(allowed)), actual
+
+
+def _doubts(stood: board.Board) -> str:
+    found = ["the PAR was open"] if stood.par and stood.par["state"] == "open" else []
+    found += [f"{call['title']} stood" for call in stood.open_emergencies if call["kind"] != "urgent"]
+    found += ["a rescue team was inside"] if stood.inside else []
+    return describe.listed(found)
+
+
 def _silences(record: Record) -> Iterator[Row]:
-    starts, judged = record.of("silence.started"), set()
+    starts, causes = record.of("silence.started"), dict[int, Happening]()
     ends = {end.data["silence"]: end for end in record.of("silence.ended")}
     for purpose, cause in occasions(record):
         rule = record.rules_at(cause.at).radio_silence
         if rule is None or purpose not in rule.starts_on:
             continue
-        required = describe.rules(Rules(radio_silence=rule))[0].text
         standing = (one for one in starts if not (end := ends.get(one.data["silence"])) or end.follows(cause))
-        if (start := next(standing, None)) is None:
+        if start := next(standing, None):
+            causes.setdefault(start.seq, cause)
+        else:
             actual = f"None is recorded after {describe.PURPOSES[purpose]}."
-            yield Row("radio_silence", "Radio silence", required, Verdict.NO_EVIDENCE, actual, [cause])
-        elif start.seq not in judged:
-            judged.add(start.seq)
+            yield _silence_row(rule, Verdict.NO_EVIDENCE, actual, [cause])
+    for start in starts:
+        # A repeated order or a reopened call starts it anew. Command's own is no rule of the SOP's.
+        why = causes.get(start.seq) or (None if start.data["cause"] == "command" else start)
+        if why and (rule := record.rules_at(why.at).radio_silence):
             end = ends.get(start.data["silence"])
-            verdict, actual = _silence(record, rule.until, cause, start, end)
-            yield Row("radio_silence", "Radio silence", required, verdict, actual, [start, end or start])
+            yield _silence_row(rule, *_silence(record, rule.until, why, start, end), [start, end or start])
+
+
+def _silence_row(rule: SilenceRule, verdict: Verdict, actual: str, cited: list[Happening]) -> Row:
+    required = describe.rules(Rules(radio_silence=rule))[0].text
+    return Row("radio_silence", "Radio silence", required, verdict, actual, cited)
 
 
 def _silence(
@@ -113,13 +146,27 @@ def _silence(
     if end is None:
         return Verdict.NO_EVIDENCE, f"{declared}, and not yet lifted."
     if end.data["closing"]:
-        return Verdict.MET, f"{declared}; it stood until the incident closed."
-    stood = board.replay(record.events, end.at)
-    counted = bool(stood.par and stood.par["state"] == "completed")
-    lifted = f"{declared}; lifted after {duration(end.since(start))}"
-    if until is SilenceEnd.PAR_COMPLETE and not counted:
-        return Verdict.DEVIATED, f"{lifted}, before the PAR was complete."
+        actual = f"{declared}; it stood until the incident closed"
+    else:
+        actual = f"{declared}; lifted after {duration(end.since(start))}"
+        if early := _still_awaited(board.replay(record.events, end.at), until, start):
+            return Verdict.DEVIATED, f"{actual}, {early}."
+    if start.is_late and start.data["cause"] != "command":
+        return (
+            Verdict.NO_EVIDENCE,
+            f"{actual}. It was started by a late entry, and only took its time from that.",
+        )
+    return Verdict.MET, f"{actual}."
+
+
+def _still_awaited(stood: board.Board, until: SilenceEnd, start: Happening) -> str:
+    """The same test by which the console tells a dispatcher that lifting it is early."""
+    completed = stood.par["completed_at"] if stood.par and stood.par["state"] == "completed" else None
     calls = [call["title"] for call in stood.open_emergencies if call["kind"] != "pass_alarm"]
     if until is SilenceEnd.RESOLVED and calls:
-        return Verdict.DEVIATED, f"{lifted}, while {describe.listed(calls)} stood."
-    return Verdict.MET, f"{lifted}."
+        return f"while {describe.listed(calls)} stood"
+    if until is not SilenceEnd.COMMAND and stood.par and not completed:
+        return "before the PAR was complete"
+    if until is SilenceEnd.PAR_COMPLETE and not (completed and completed >= start.at):
+        return "with no PAR completed since it began"
+    return ""

@@ -146,11 +146,16 @@ def _due_at(order: Performance, signal: Signal, horn: HornPattern) -> tuple[floa
 
 
 def _silence(order: Performance, signal: Signal, horn: HornPattern, earlier: LastBlast) -> Row:
-    blasts = [step for lane in order.horns for step in lane.steps if step.kind == "step.confirmed"]
-    if first := min(blasts, key=lambda step: step.at, default=None):
-        quiet = (first.at - earlier.ended).total_seconds()
-        verdict = met_if(quiet >= horn.silence - delivery.TOLERANCE_SECONDS)
-        actual = f"{duration(quiet)} passed between the blasts."
+    def quiet_before(step: Happening) -> float:
+        return (step.at - earlier.ended).total_seconds()
+
+    steps = sorted((step for lane in order.horns for step in lane.steps), key=lambda step: step.at)
+    too_soon = {step.kind for step in steps if quiet_before(step) < horn.silence - delivery.TOLERANCE_SECONDS}
+    if first := next((step for step in steps if step.kind == "step.confirmed"), None):
+        verdict = met_if("step.confirmed" not in too_soon)
+        actual = f"{duration(quiet_before(first))} passed between the blasts."
+        if verdict == Verdict.MET and "step.unknown" in too_soon:
+            verdict, actual = Verdict.NO_EVIDENCE, f"{actual} Another may have sounded in that time."
     else:
         verdict, actual = Verdict.NO_EVIDENCE, "No blast of the repeat was measured."
     required, assumed = f"At least {describe.seconds(horn.silence)}.", is_assumed(signal, "horn.silence")

@@ -1,16 +1,20 @@
 """What a MAYDAY calls for, from its acknowledgement to its clearing; and PASS alarms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from incidents.review import episodes
-from incidents.review.conformance.rows import Row, Verdict, checklist, met_if
+from incidents.review.conformance.rows import Judgement, Row, Verdict, checklist, met_if, worst
 from incidents.review.episodes import Call
-from incidents.review.record import Record, duration
+from incidents.review.record import Happening, Record, duration
 from sops import describe
 from sops.spec import MaydayRule
 
+_BEST_FIRST = (Verdict.MET, Verdict.NO_EVIDENCE, Verdict.DEVIATED)
 
-def judge(record: Record) -> Iterator[Row]:
+
+def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) -> Iterator[Row]:
+    """`sounded` has the rows of each order's radio and horns, by the seq of the event that placed it."""
     calls = episodes.calls(record)
     for call in sorted(calls, key=lambda call: call.raised.data["number"]):
         rule, key = record.rules_at(call.raised.at).mayday or MaydayRule(), call.raised.data["emergency"]
@@ -22,7 +26,7 @@ def judge(record: Record) -> Iterator[Row]:
                 record, "mayday_checklist", call.title, rule.checklist, call.raised, emergency=key
             )
         yield _cleared(record, call)
-        yield from _broadcast(record, call, calls, rule)
+        yield from _broadcast(record, call, calls, rule, sounded or {})
     yield from _pass_alarms(record)
 
 
@@ -65,25 +69,31 @@ def _rescue(record: Record, call: Call, rule: MaydayRule) -> Iterator[Row]:
         for kind in ("rescue.entered", "mayday.risk_assessed", "mayday.backup_assigned")
     )
     if entry and rule.risk_assessment:
-        if assessed is None:
-            verdict, actual = Verdict.DEVIATED, "The team went in with no assessment on record."
-        else:
-            lead = entry.since(assessed)
-            actual = f"Assessed {duration(abs(lead))} {'before' if lead >= 0 else 'after'} the team went in."
-            verdict = met_if(lead >= 0)
         required = f"The risk is assessed before the {rule.team_name} goes in."
-        yield Row("risk_assessment", call.title, required, verdict, actual, [entry, assessed or entry])
+        yield Row("risk_assessment", call.title, required, *_assessment(entry, assessed))
     if entry and rule.backup_team:
-        verdict = Verdict.MET if backup else Verdict.NO_EVIDENCE
-        actual = (
-            f"Named at {record.clock(backup.at)}: {backup.data['name'] or backup.data['note']}."
-            if backup
-            else ""
-        )
         required = f"A backup {rule.team_name} is named once the first goes in."
-        yield Row(
-            "backup_team", call.title, required, verdict, actual or "None is recorded.", [backup or entry]
-        )
+        yield Row("backup_team", call.title, required, *_backup(record, entry, backup))
+
+
+def _assessment(entry: Happening, assessed: Happening | None) -> Judgement:
+    if assessed is None:
+        return Verdict.NO_EVIDENCE, "The team went in, and no assessment is recorded.", [entry]
+    lead = entry.since(assessed)
+    actual = f"Assessed {duration(abs(lead))} {'before' if lead >= 0 else 'after'} the team went in."
+    return met_if(lead >= 0), actual, [entry, assessed]
+
+
+def _backup(record: Record, entry: Happening, backup: Happening | None) -> Judgement:
+    if backup is None:
+        return Verdict.NO_EVIDENCE, "None is recorded.", [entry]
+    wait = backup.since(entry)
+    actual = f"{backup.data['name'] or backup.data['note']} was named {duration(abs(wait))} "
+    actual += f"{'after' if wait >= 0 else 'before'} the first team went in"
+    for out in record.of("rescue.exited", measure=entry.data["measure"]):
+        if backup.at > out.at:
+            return Verdict.DEVIATED, f"{actual}, when it was already out.", [entry, out, backup]
+    return Verdict.MET, f"{actual}.", [entry, backup]
 
 
 def _cleared(record: Record, call: Call) -> Row:
@@ -110,26 +120,43 @@ def _cleared(record: Record, call: Call) -> Row:
     return Row("mayday_cleared", call.title, required, verdict, actual, cited)
 
 
-def _broadcast(record: Record, call: Call, calls: Sequence[Call], rule: MaydayRule) -> Iterator[Row]:
-    """It is due when the last of the MAYDAYs that stood together is cleared."""
+def _broadcast(
+    record: Record, call: Call, calls: Sequence[Call], rule: MaydayRule, sounded: Mapping[int, Sequence[Row]]
+) -> Iterator[Row]:
+    """It is due when the last of the MAYDAYs that stood together is cleared. An order alone is not enough."""
     cleared = call.cleared
     if not (rule.clear_signal and cleared) or cleared.data["remaining"]:
         return
     before = min((one.raised.seq for one in calls if one.raised.seq > cleared.seq), default=float("inf"))
-    following = [*record.of("order.placed", signal=rule.clear_signal), *record.of("mayday.not_broadcast")]
-    event = next((event for event in following if cleared.seq < event.seq < before), None)
-    if event is None:
-        verdict, actual = Verdict.NO_EVIDENCE, "No broadcast is recorded."
-    elif event.kind == "order.placed":
-        verdict, actual = (
-            Verdict.MET,
-            f"Ordered at {record.clock(event.at)}. That order's rows say how it went.",
-        )
-    else:
-        verdict, actual = Verdict.DEVIATED, event.summary
-    yield Row(
-        "clearing_broadcast", call.title, "The clearing is broadcast.", verdict, actual, [event or cleared]
-    )
+    following = [
+        *record.of("order.placed", signal=rule.clear_signal),
+        *record.of("mayday.not_broadcast", emergency=cleared.data["emergency"]),
+    ]
+    row = partial(Row, "clearing_broadcast", call.title, "The clearing is broadcast.")
+    tries = [
+        row(*_attempt(record, event, rows := sounded.get(event.seq, ())), simulated=_is_simulated(rows))
+        for event in following
+        if cleared.seq < event.seq < before
+    ]
+    silent = row(Verdict.NO_EVIDENCE, "No broadcast is recorded.", [cleared])
+    yield min(tries, key=lambda one: _BEST_FIRST.index(one.verdict), default=silent)
+
+
+def _attempt(record: Record, event: Happening, rows: Sequence[Row]) -> Judgement:
+    if event.kind != "order.placed":
+        return Verdict.DEVIATED, event.summary, [event]
+    verdict = worst(row.verdict for row in rows) if rows else Verdict.NO_EVIDENCE
+    went = {
+        Verdict.MET: "and given in full",
+        Verdict.DEVIATED: "and not given as the SOP prescribes",
+        Verdict.NO_EVIDENCE: "but the trail does not show that it was given in full",
+    }[verdict]
+    cited = {one.seq: one for row in rows for one in row.cited} | {event.seq: event}
+    return verdict, f"Ordered at {record.clock(event.at)}, {went}.", list(cited.values())
+
+
+def _is_simulated(rows: Sequence[Row]) -> bool:
+    return any(row.simulated for row in rows)
 
 
 def _pass_alarms(record: Record) -> Iterator[Row]:

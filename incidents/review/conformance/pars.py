@@ -1,11 +1,11 @@
 """PARs: started when due, called in order and completed; and a MAYDAY for anyone whom one does not find."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from evacportal.text import counted
 from incidents.review import episodes
 from incidents.review.conformance.evacuations import occasions
-from incidents.review.conformance.rows import PROMPT_SECONDS, Row, Verdict, met_if
+from incidents.review.conformance.rows import PROMPT_SECONDS, Judgement, Row, Verdict, met_if
 from incidents.review.episodes import RollCall
 from incidents.review.record import Happening, Record, duration
 from sops import describe
@@ -24,6 +24,8 @@ def judge(record: Record) -> Iterator[Row]:
             yield _order(par)
         if not (par.end and par.end.kind == "par.superseded"):
             yield _completed(par)
+        if rule and rule.note_in_cad and par.end and par.seconds is not None:
+            yield _in_cad(par.title, par.end)
     yield from _interval(record, pars)
     yield from _missing(record, pars)
     for override in record.of("accountability.overridden"):
@@ -42,6 +44,9 @@ def _started(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
             verdict, actual = Verdict.NO_EVIDENCE, "No PAR is recorded."
         elif (wait := par.opened.since(cause)) < 0:
             verdict, actual = Verdict.MET, f"{par.title} was already under way."
+        elif cause.is_late and par.opened.recorded_at == cause.recorded_at:
+            verdict = Verdict.NO_EVIDENCE
+            actual = f"{par.title} was opened by a late entry, and only took its time from that."
         else:
             when = f"{duration(wait)} later" if wait else "at once"
             verdict, actual = met_if(wait <= PROMPT_SECONDS), f"{par.title} began {when}."
@@ -50,12 +55,32 @@ def _started(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
 
 
 def _order(par: RollCall) -> Row:
-    called = par.opened.data["crews"]
-    ranks = [ZONES.index(crew["zone"]) for crew in called]
-    actual = "Listed for calling: " + ", ".join(f"{crew['name']} ({crew['zone']})" for crew in called[:8])
-    actual += f", and {len(called) - 8} more." if called[8:] else "."
-    verdict = met_if(ranks == sorted(ranks))
-    return Row("par_order", SECTION, "Hot zone first, then warm.", verdict, actual, [par.opened], par.title)
+    """The list is the portal's own, so only the answers can show that the roll was called that way."""
+    listed = par.opened.data["crews"]
+    zones = {crew["crew"]: crew["zone"] for crew in listed}
+    answers: dict[int, Happening] = {}
+    for event in sorted(par.answered, key=lambda event: event.at):
+        if event.kind in {"par.heard", "par.counted"} and event.data["crew"] in zones:
+            answers.setdefault(event.data["crew"], event)
+    if not _hot_first(zones.values()):
+        verdict, told = Verdict.DEVIATED, ""
+    elif "unknown" in zones.values():
+        verdict, told = Verdict.NO_EVIDENCE, "Not every unit's zone was known."
+    elif len(answers) < len(zones):
+        verdict, told = Verdict.NO_EVIDENCE, "Not every unit answered."
+    elif not _hot_first(zones[crew] for crew in answers):
+        verdict, told = Verdict.NO_EVIDENCE, "The answers came in another order."
+    else:
+        verdict, told = Verdict.MET, "The answers came zone by zone."
+    names = ", ".join(f"{crew['name']} ({crew['zone']})" for crew in listed[:8])
+    names += f", and {len(listed) - 8} more" if listed[8:] else ""
+    actual, cited = f"Listed for calling: {names}. {told}".strip(), [par.opened, *answers.values()]
+    return Row("par_order", SECTION, "Hot zone first, then warm.", verdict, actual, cited, par.title)
+
+
+def _hot_first(zones: Iterable[str]) -> bool:
+    ranks = [ZONES.index(zone) for zone in zones]
+    return ranks == sorted(ranks)
 
 
 def _completed(par: RollCall) -> Row:
@@ -74,6 +99,13 @@ def _completed(par: RollCall) -> Row:
     last_words = {event.data["crew"]: event for event in par.answered}.values()
     cited = [par.opened, *last_words, par.end or par.opened]
     return Row("par_completed", SECTION, "Every unit is counted.", verdict, actual, cited, par.title)
+
+
+def _in_cad(title: str, completed: Happening) -> Row:
+    actual = "The portal cannot see CAD's notes. Check CAD's own log."
+    return Row(
+        "par_in_cad", SECTION, "The PAR is noted in CAD.", Verdict.NO_EVIDENCE, actual, [completed], title
+    )
 
 
 def _interval(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
@@ -115,14 +147,11 @@ def _missing(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
             yield Row("mayday_for_missing", SECTION, required, verdict, actual, cited, began.data["name"])
 
 
-def _response(
-    record: Record, short: Happening, ended: Happening | None
-) -> tuple[Verdict, str, list[Happening]]:
+def _response(record: Record, short: Happening, ended: Happening | None) -> Judgement:
     until = ended.at if ended else record.end
-    for call in episodes.calls(record):
-        crew = record.of("mayday.declared", "mayday.updated", emergency=call.raised.data["emergency"])[
-            -1
-        ].data["crew"]
+    for call in sorted(episodes.calls(record), key=lambda call: call.raised.at):
+        details = record.of("mayday.declared", "mayday.updated", emergency=call.raised.data["emergency"])
+        crew = details[-1].data["crew"]
         stood = call.raised.at <= until and (call.cleared is None or call.cleared.at >= short.at)
         if stood and crew in (short.data["crew"], None):
             wait = call.raised.since(short)
@@ -130,12 +159,11 @@ def _response(
             unnamed = "" if crew else ", naming no unit"
             return met_if(wait <= PROMPT_SECONDS), f"{call.title} {when}{unnamed}.", [short, call.raised]
     lasted = (until - short.at).total_seconds()
-    if ended and lasted <= PROMPT_SECONDS:
-        return (
-            Verdict.MET,
-            f"The count was put right after {duration(lasted)}, with no MAYDAY.",
-            [short, ended],
-        )
-    if not (ended or record.closing) and lasted <= PROMPT_SECONDS:
+    if lasted > PROMPT_SECONDS or (record.closing and not ended):
+        return Verdict.DEVIATED, f"No MAYDAY is recorded in the {duration(lasted)} that followed.", [short]
+    if ended is None:
         return Verdict.NO_EVIDENCE, "No MAYDAY is recorded yet.", [short]
-    return Verdict.DEVIATED, f"No MAYDAY is recorded in the {duration(lasted)} that followed.", [short]
+    # Withdrawing the count, or lowering the head count to meet it, finds nobody.
+    found = (ended.data["counted"] or 0) >= short.data["expected"]
+    actual = f"After {duration(lasted)}, with no MAYDAY: {ended.summary}"
+    return Verdict.MET if found else Verdict.NO_EVIDENCE, actual, [short, ended]

@@ -30,6 +30,7 @@ RULES = {
     "par_started": "PAR started",
     "par_order": "PAR calling order",
     "par_completed": "PAR completed",
+    "par_in_cad": "PAR noted in CAD",
     "par_interval": "PAR at the interval",
     "mayday_for_missing": "MAYDAY for the missing",
     "mayday_acknowledged": "MAYDAY acknowledged",
@@ -64,6 +65,10 @@ class Verdict(StrEnum):
     @property
     def hue(self) -> str:
         return {Verdict.MET: "good", Verdict.DEVIATED: "warning"}.get(self, "plain")
+
+
+# A row's verdict, its words and its events.
+Judgement = tuple[Verdict, str, list[Happening]]
 
 
 @dataclass(frozen=True)
