@@ -59,13 +59,14 @@ def cpu_seconds():
 
 def timed(work):
     """Returns the result, and words for its cost and for how it delayed another thread of the process."""
-    delays, done = [0.0], threading.Event()
+    delays, watching, done = [0.0], [], threading.Event()
 
     def bystander():
         while not done.is_set():
             began = time.perf_counter()
             time.sleep(0.005)
             delays.append(time.perf_counter() - began - 0.005)
+        watching.append(time.thread_time())
 
     (thread := threading.Thread(target=bystander)).start()
     began, cpu = time.perf_counter(), cpu_seconds()
@@ -73,6 +74,7 @@ def timed(work):
     seconds, cpu = time.perf_counter() - began, cpu_seconds() - cpu
     done.set()
     thread.join()
+    cpu -= watching[0]  # The bystander's own CPU grows with the wall clock, and is no cost of the work.
     delays.sort()
     waits = f"{1000 * statistics.median(delays):.1f} ms, p99 {1000 * delays[len(delays) * 99 // 100]:.1f} ms"
     return result, f"{seconds:6.2f} s ({cpu:.2f} s of CPU); another thread waits {waits}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from django.db.models import QuerySet
 
 from evacportal.audit import copies, keys
-from evacportal.audit.hashing import GENESIS, event_hash
+from evacportal.audit.hashing import GENESIS
 from evacportal.audit.models import Chain, Event, Seal
 from evacportal.audit.reading import events_of
 from evacportal.audit.signing import Statement
@@ -59,6 +59,8 @@ def check_shard(shard: str, outcome: Outcome) -> None:
     copied = set(copies.read(shard))
     bounds = [uuid.UUID(shard + digit * 30) for digit in "0f"]
     chains = Chain.objects.filter(uid__range=bounds)
+    if not (copied or chains.exists()):
+        return
     seals: defaultdict[str, list[Statement]] = defaultdict(list)
     for seal in copied.union(_stored(Seal.objects.filter(chain__in=chains))):
         seals[seal.chain].append(seal)
@@ -132,7 +134,7 @@ def _first_fault(
 
 def _is_whole(event: Event, chain: Chain) -> bool:
     try:
-        return event_hash(event.as_record(chain.uid)) == event.hash
+        return event.is_whole(chain.uid)
     except (ValueError, TypeError, AttributeError):  # Its data is no longer JSON, or its time no time.
         return False
 

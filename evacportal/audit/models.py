@@ -1,13 +1,15 @@
+import hashlib
 import json
 import uuid
 from contextlib import suppress
 from functools import cached_property
+from json.encoder import encode_basestring_ascii as quoted
 from typing import Any
 
 from django.db import models
 
 from evacportal.agencies.models import Agency, ScopedManager
-from evacportal.audit.hashing import GENESIS, timestamp
+from evacportal.audit.hashing import GENESIS, canonical, event_hash, timestamp
 
 
 class Chain(models.Model):
@@ -95,6 +97,28 @@ class Event(models.Model):
             "prev": self.prev,
             "hash": self.hash,
         }
+
+    def is_whole(self, chain_uid: uuid.UUID) -> bool:
+        """Whether it still has the hash that it was given."""
+        return bool(self._as_stored(chain_uid)) or event_hash(self.as_record(chain_uid)) == self.hash
+
+    def as_line(self, chain_uid: uuid.UUID) -> str:
+        """`as_record`, in canonical JSON."""
+        return self._as_stored(chain_uid) or canonical(self.as_record(chain_uid))
+
+    def _as_stored(self, chain_uid: uuid.UUID) -> str:
+        """The payload is canonical already, which spares encoding it again. The hash proves the result."""
+        actor_id = "null" if self.actor_id is None else self.actor_id
+        before = (
+            f'{{"actor":{quoted(self.actor)},"actor_id":{actor_id},"actor_kind":{quoted(self.actor_kind)},'
+            f'"at":"{timestamp(self.at)}","chain":"{chain_uid}","data":{self.payload},'
+        )
+        after = (
+            f'"kind":{quoted(self.kind)},"prev":{quoted(self.prev)},'
+            f'"recorded_at":"{timestamp(self.recorded_at)}","seq":{self.seq},"summary":{quoted(self.summary)}}}'
+        )
+        proven = hashlib.sha256((before + after).encode()).hexdigest() == self.hash
+        return f'{before}"hash":"{self.hash}",{after}' if proven else ""
 
 
 class Seal(models.Model):

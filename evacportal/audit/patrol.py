@@ -15,7 +15,7 @@ from evacportal.audit.models import Alarm
 
 logger = logging.getLogger(__name__)
 
-ROUND_SECONDS = 3.0
+ROUND_SECONDS = 0.5
 
 
 def run_round(seconds: float = ROUND_SECONDS) -> Outcome:

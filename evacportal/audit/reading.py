@@ -8,7 +8,7 @@ from evacportal.audit.models import Event
 
 Item = TypeVar("Item")
 
-CHUNK = 1000
+CHUNK = 250  # Few enough to be freed young. More set off collections of the whole heap.
 TURN_SECONDS = 0.0005
 
 

@@ -7,6 +7,6 @@ def seal_heads() -> None:
     seals.seal_what_has_moved()
 
 
-@every(300)
+@every(120)
 def check_trails() -> None:
     patrol.run_round()

@@ -1,4 +1,5 @@
 import io
+import json
 import shutil
 from dataclasses import replace
 
@@ -6,9 +7,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 
-from evacportal.agencies.access import SYSTEM
+from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit import alarms, copies, keys, patrol, seals, signing, trail
-from evacportal.audit.hashing import event_hash
+from evacportal.audit.hashing import canonical, event_hash
 from evacportal.audit.models import Alarm, Chain, Event, RetiredKey, Seal
 from incidents.models import Incident
 from tests.audit.guards_off import guards_off
@@ -219,3 +220,17 @@ def test_an_agency_reads_its_own_trail_and_no_other(cast, client_of, chain):
     assert "No event has those words" in client.get("/review/agency-trail/?q=Birch").text
     assert client.get("/review/agency-trail/?agency=birch").status_code == 404
     assert "Birch Fire." in client_of(cast.commission_author).get("/review/agency-trail/?agency=birch").text
+
+
+def test_a_line_is_the_canonical_record_even_of_a_row_that_was_respelled_or_changed(cast):
+    data = {"b": [1e-7, None], "a": "“\n”"}
+    for actor in (SYSTEM, Actor.person(cast.author)):
+        trail.record(cast.department.pk, actor, "a.done", 'Åsa’s "first" \\ 🚒.', data)
+    for event in Event.objects.all():
+        uid = event.chain.uid
+        line = canonical(event.as_record(uid))
+        assert event._as_stored(uid) == event.as_line(uid) == line
+        event.payload = json.dumps(data, indent=1)
+        assert (event.as_line(uid), event.is_whole(uid)) == (line, True)
+        event.summary = "Other words."
+        assert (event.as_line(uid), event.is_whole(uid)) == (canonical(event.as_record(uid)), False)

@@ -13,6 +13,9 @@ from evacportal.audit.evidence import layout
 from evacportal.audit.hashing import canonical, timestamp
 from evacportal.errors import TooLarge
 
+# Deflate lets other threads run, and is quicker on one long piece than on many short ones.
+LOT_BYTES = 2**17
+
 
 class Writer:
     def __init__(self, file: IO[bytes], exported_at: datetime) -> None:
@@ -26,14 +29,23 @@ class Writer:
         self._stream(name, [content])
 
     def add_events(self, records: Iterable[Mapping[str, Any]]) -> None:
+        self.add_lines((canonical(one), one["hash"], one["kind"], one["data"]) for one in records)
+
+    def add_lines(self, events: Iterable[tuple[str, str, str, Mapping[str, Any]]]) -> None:
+        """As `add_events`, for a caller who has each event's line already, with its hash, kind and data."""
         hashes = bytearray()
 
         def lines() -> Iterator[bytes]:
-            for record in records:
-                hashes.extend(f"{record['hash']}\n".encode())
+            lot = bytearray()
+            for line, digest, kind, data in events:
+                hashes.extend(f"{digest}\n".encode())
                 with suppress(KeyError, TypeError):  # A tampered event is exported as it stands.
-                    self.cited.update(layout.cited_by(record["kind"], record["data"]))
-                yield f"{canonical(record)}\n".encode()
+                    self.cited.update(layout.cited_by(kind, data))
+                lot += f"{line}\n".encode()
+                if len(lot) > LOT_BYTES:
+                    yield bytes(lot)
+                    lot.clear()
+            yield bytes(lot)
 
         self._stream(layout.EVENTS, lines())
         self.add(layout.HASHES, bytes(hashes))

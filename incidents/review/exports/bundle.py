@@ -43,7 +43,10 @@ def write(snapshot: Snapshot) -> IO[bytes]:
     writer = evidence.Writer(file, snapshot.at)
     state = "INTERIM: the incident was still open." if incident.is_open else "The incident was closed."
     writer.add("README.txt", README.format(title=snapshot.title, state=state).encode())
-    writer.add_events(event.as_record(chain.uid) for event in events_of(chain.pk, chain.head_seq))
+    writer.add_lines(
+        (event.as_line(chain.uid), event.hash, event.kind, event.readable_data)
+        for event in events_of(chain.pk, chain.head_seq)
+    )
     for name, content in _cited_files(snapshot, writer.cited):
         writer.add(name, content)
     writer.finish(

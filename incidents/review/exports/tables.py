@@ -50,7 +50,7 @@ def report_json(snapshot: Snapshot) -> IO[bytes]:
     head = {**about, "title": snapshot.title, "seals": [vars(seal) for seal in checking.seals_of(chain)]}
     file.write(json.dumps(head).removesuffix("}").encode() + b', "events": [')
     for place, event in enumerate(events_of(chain.pk, chain.head_seq)):
-        file.write(f"{',' if place else ''}\n{json.dumps(event.as_record(chain.uid))}".encode())
+        file.write(f"{',' if place else ''}\n{event.as_line(chain.uid)}".encode())
     file.write(b"]}\n")
     file.seek(0)
     return file
