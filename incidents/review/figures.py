@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Q
@@ -30,17 +29,17 @@ SUMMED = ("evacuations", "maydays", "met", "deviated", "no_evidence")
 
 
 def refresh(incident: Incident) -> None:
+    """Only the difference is tallied, so the write lock is held no longer in a busy month."""
     figures = _figures_of(open_dossier(incident))
     with transaction.atomic():
         trail.lock(trail.agency_chain_id(incident.department_id))  # Two of a month must not tally at once.
-        if not Figures.objects.filter(pk=incident.pk, through_seq__gt=figures.through_seq).exists():
-            figures.save()
-            key: dict[str, Any] = {
-                "department_id": figures.department_id,
-                "month": figures.month,
-                "drill": figures.drill,
-            }
-            Tally.objects.update_or_create(**key, defaults={"counts": tally(Figures.objects.filter(**key))})
+        before = Figures.objects.filter(pk=incident.pk).first()
+        if before and before.through_seq > figures.through_seq:
+            return
+        if before:
+            _add_to_its_month(before, -1)
+        _add_to_its_month(figures, +1)
+        figures.save()
 
 
 def refresh_stale(most: int = 100) -> None:
@@ -83,6 +82,19 @@ def tally(rows: Iterable[Figures]) -> dict[str, float]:
 
 def month_of(incident: Incident) -> date:
     return incident.opened_at.astimezone(incident.department.zone).date().replace(day=1)
+
+
+def _add_to_its_month(figures: Figures, sign: int) -> None:
+    key = {"department_id": figures.department_id, "month": figures.month, "drill": figures.drill}
+    month = Tally.objects.filter(**key).first() or Tally(**key, counts={})
+    counts = dict(month.counts)
+    for name, value in tally([figures]).items():
+        counts[name] = round(counts.get(name, 0) + sign * value, 3)
+    month.counts = {name: value for name, value in counts.items() if value > 0}
+    if "incidents" in month.counts:
+        month.save()
+    elif month.pk:
+        month.delete()
 
 
 def _figures_of(dossier: Dossier) -> Figures:

@@ -3,8 +3,10 @@
 import csv
 import io
 from datetime import date
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -18,7 +20,7 @@ from incidents.review import actions as review
 from incidents.review import figures
 from incidents.review.demo import add_past_incidents
 from incidents.review.dossier import open_dossier
-from incidents.review.models import Tally
+from incidents.review.models import Figures, Tally
 from sops.actions import acknowledge_version
 from sops.models import Version
 from tests.incidents.support import an_incident, an_order, wired_unit
@@ -57,6 +59,12 @@ def history(cast, wait):
     run(cast.department, wait, 30, 30, drill="live")
     figures.refresh_stale()
     return first
+
+
+def assert_tallied_right():
+    kept = sorted(Tally.objects.values_list("department", "month", "drill", "counts"))
+    figures.rebuild_tallies()
+    assert sorted(Tally.objects.values_list("department", "month", "drill", "counts")) == kept
 
 
 def statistics(client, query=""):
@@ -106,9 +114,33 @@ def test_figures_follow_a_correction_made_after_the_closing(history):
     figures.refresh_stale()
     history.refresh_from_db()
     assert (history.figures.through_seq, history.figures.met) == (history.chain.head_seq, before - 1)
-    kept = sorted(Tally.objects.values_list("department", "month", "drill", "counts"))
+    assert_tallied_right()
+
+
+def test_an_incident_is_tallied_without_reading_the_others_and_follows_a_change_of_zone(cast, wait):
+    wait(-34 * 3600)  # Midnight has passed in New York, into March, and has not in Denver.
+    first, second = (run(cast.department, wait, 100.1, 0.2) for _ in range(2))
+    figures.refresh(first)
+    with CaptureQueriesContext(connection) as queries:
+        figures.refresh(second)
+    reads = [query["sql"] for query in queries if 'FROM "review_figures"' in query["sql"]]
+    assert all('"review_figures"."incident_id" =' in sql for sql in reads)
+    cast.department.time_zone = "America/Denver"
+    cast.department.save()
+    for incident in Incident.objects.all():
+        figures.refresh(incident)
+        assert_tallied_right()
+    assert Tally.objects.get().month == date(2026, 2, 1)
+
+
+def test_an_upgrade_has_the_figures_drawn_up_again(cast, wait):
+    figures.refresh(run(cast.department, wait, 100))
+    right = Figures.objects.get().met
+    Figures.objects.update(met=right + 1)
     figures.rebuild_tallies()
-    assert sorted(Tally.objects.values_list("department", "month", "drill", "counts")) == kept
+    import_module("incidents.review.migrations.0002_redraw_figures").mark_as_stale(apps, None)
+    figures.refresh_stale()
+    assert (Figures.objects.get().met, Tally.objects.get().counts["met"]) == (right, right)
 
 
 @pytest.mark.django_db(transaction=True)
