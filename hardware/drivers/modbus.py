@@ -14,6 +14,9 @@ from hardware.drivers.wired import connect, discard_unsent, require_time_left, u
 
 READ_COILS, READ_REGISTERS, WRITE_COIL = 1, 3, 5
 REFUSED = 0x80
+# Bad function, address or value; busy; no path. After any other exception the relay may have switched.
+NOT_ATTEMPTED = {1, 2, 3, 6, 10}
+NONSENSE = "The board's answer made no sense. Check its framing."
 # A board takes few connections, and a health poll or another worker may need this one.
 LINGER_SECONDS = 3.0
 PREPARED_SECONDS = 15.0
@@ -51,7 +54,7 @@ def _reply_body(framing: str, request: bytes, transaction: int, received: bytes)
         body = received[start : start + size]
         if received == frame(framing, body, transaction) and (function != WRITE_COIL or body == request):
             return body
-    raise NoAnswer("The board's answer made no sense. Check its framing.")
+    raise NoAnswer(NONSENSE)
 
 
 class Link:
@@ -110,9 +113,11 @@ class Link:
                     await asyncio.sleep(0)
         except OSError as error:
             raise NoAnswer("The board did not answer.") if sent else unreachable("board", error) from None
-        if reply[1] & REFUSED:
+        if not reply[1] & REFUSED:
+            return reply
+        if reply[2] in NOT_ATTEMPTED:
             raise DeviceError(f"The board refused the request (Modbus exception {reply[2]}).")
-        return reply
+        raise NoAnswer(f"The board did not confirm the request (Modbus exception {reply[2]}).")
 
     async def _converse(self, connection: socket.socket, framing: str, body: bytes) -> bytes:
         self._transaction = self._transaction % 0xFFFF + 1

@@ -46,19 +46,24 @@ class Waveshare(Wired, HornDriver):
     async def pulse(self, seconds: float) -> None:
         steps, began, limit = pulse_steps(seconds, STEP_SECONDS), time.monotonic(), new_deadline()
         await self._write(FLASH_ON, steps)
-        # A relay in linkage mode echoes and does not switch. Only a clear "off", twice, while the pulse
-        # must still be running shows that; the echo stands against silence.
-        deadline = min(began + (steps - 1) * STEP_SECONDS, limit, _soon())
-        for _ in range(2):
-            if time.monotonic() + SETTLE_SECONDS >= deadline:
-                return
-            await asyncio.sleep(SETTLE_SECONDS)
-            try:
+        await self._read_back(min(began + (steps - 1) * STEP_SECONDS, limit, _soon()))
+
+    async def _read_back(self, deadline: float) -> None:
+        """A relay in linkage mode echoes and does not switch. The pulse must still be running at `deadline`.
+
+        The echo stands against silence. One "off" may be a slow relay, and leaves it unknown; two are sure.
+        """
+        offs = 0
+        with suppress(DeviceError):
+            while offs < 2 and time.monotonic() + SETTLE_SECONDS < deadline:
+                await asyncio.sleep(SETTLE_SECONDS)
                 if await self._is_on(deadline):
                     return
-            except DeviceError:
-                return
-        raise DeviceError("The board answered and the relay did not switch. It may be in linkage mode.")
+                offs += 1
+        if offs == 1:
+            raise NoAnswer("The board answered, and its relay was not seen to switch.")
+        if offs:
+            raise DeviceError("The board answered and the relay did not switch. It may be in linkage mode.")
 
     async def off(self) -> None:
         await self._write(0, 0)
@@ -88,7 +93,7 @@ class Waveshare(Wired, HornDriver):
     async def _is_on(self, deadline: float) -> bool:
         coils = await self._ask(modbus.READ_COILS, 0, deadline)
         if len(coils) != 1:
-            raise NoAnswer("The board's answer made no sense. Check its framing.")
+            raise NoAnswer(modbus.NONSENSE)
         return bool(coils[0] & 1)
 
     async def _write(self, base: int, value: int) -> None:

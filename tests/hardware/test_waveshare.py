@@ -1,5 +1,6 @@
 import asyncio
 import subprocess
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import given
@@ -11,6 +12,8 @@ from hardware.drivers import modbus, waveshare
 from hardware.drivers.base import DeviceError, NoAnswer
 from hardware.simulators.waveshare import WaveshareBoard
 from tests.hardware.support import wait_for
+
+OFF, ON = (modbus.frame("rtu", bytes([1, 1, 1, coil])) for coil in (0, 1))
 
 
 class Scripted(WaveshareBoard):
@@ -103,6 +106,15 @@ def test_a_board_that_echoes_and_ignores_the_read_back_has_answered(bench, drive
     assert board.is_on(1)
 
 
+@pytest.mark.parametrize(("second", "outcome"), [(ON, nullcontext()), (b"???", pytest.raises(NoAnswer))])
+def test_a_relay_once_read_as_off_is_confirmed_only_by_reading_it_as_on(bench, drive, second, outcome):
+    readings = iter([OFF, second])
+    board = bench.start(Scripted(lambda frame: [frame if frame[1] == modbus.WRITE_COIL else next(readings)]))
+    with outcome:
+        drive(board).pulse(60)
+    assert len(board.frames) == 3
+
+
 def test_an_unanswered_question_does_not_hold_up_another_relays_pulse(bench, drive):
     board = bench.board()
     board.answers_reads = False
@@ -169,7 +181,9 @@ def test_a_wrong_crc_echo_or_unit_is_no_answer(bench, drive, reply):
         drive(bench.start(Scripted(lambda frame: [bytes.fromhex(reply)]))).off()
 
 
-def test_a_modbus_exception_is_a_certain_failure(bench, drive):
-    with pytest.raises(DeviceError, match="exception 3") as raised:
-        drive(bench.start(Scripted(lambda frame: [bytes.fromhex("01 85 03 02 91")]))).pulse(1)
-    assert not isinstance(raised.value, NoAnswer)
+@pytest.mark.parametrize(("code", "certain"), [(3, True), (6, True), (4, False), (5, False), (11, False)])
+def test_a_modbus_exception_is_a_failure_only_if_nothing_was_attempted(bench, drive, code, certain):
+    reply = modbus.frame("rtu", bytes([1, 0x85, code]))
+    with pytest.raises(DeviceError, match=f"exception {code}") as raised:
+        drive(bench.start(Scripted(lambda frame: [reply]))).pulse(1)
+    assert isinstance(raised.value, NoAnswer) != certain
