@@ -23,8 +23,8 @@ PACKET_SECONDS = PACKET_SAMPLES / RATE
 PCM_BYTES = 2 * PACKET_SAMPLES
 HEADER = struct.Struct(">BBHII")
 BEHIND_SECONDS = 0.5
-# A gateway that turns away this many packets has lost words of the message.
-LOST_PACKETS = 25
+# A host rations its "nobody is listening": Linux says it six times, and then once a second.
+LOST_PACKETS = 5
 
 
 class Rtp(Wired, ChannelDriver):
@@ -71,6 +71,7 @@ class Rtp(Wired, ChannelDriver):
         self.lead_in = self._lead_packets * PACKET_SECONDS
         self.tail = self._tail_packets * PACKET_SECONDS
         self._source, self._sequence, self._epoch = struct.unpack(">IHI", secrets.token_bytes(10))
+        self._refused_last = False
 
     @classmethod
     def check(cls, config: dict[str, Any]) -> None:
@@ -116,6 +117,8 @@ class Rtp(Wired, ChannelDriver):
         kind = g711.PAYLOAD_TYPES[codec]
         began, lost = time.monotonic(), 0
         first_stamp = self._epoch + int(began * RATE)  # The RTP clock runs on between transmissions.
+        # After a refusal the host has few reports left, so the first of them is believed.
+        too_many = 1 if self._refused_last else min(LOST_PACKETS, count // 2 + 1)
         for index in range(count):
             if time.monotonic() - began - index * PACKET_SECONDS > BEHIND_SECONDS:
                 raise DeviceError("The server fell behind, and the transmission was cut.")
@@ -125,7 +128,8 @@ class Rtp(Wired, ChannelDriver):
             # A packet at a time: encoding a long message at once would hold up every other output.
             payload = g711.encode(pcm[index * PCM_BYTES : (index + 1) * PCM_BYTES], codec)
             lost += _send(connection, header + payload)
-            if lost >= min(LOST_PACKETS, count // 2 + 1):
+            self._refused_last = lost >= too_many
+            if self._refused_last:
                 raise DeviceError("The gateway is not taking the audio. Check that it is on and listening.")
             if self._lead_packets <= index < count - self._tail_packets:
                 progress(min((index + 1 - self._lead_packets) * PACKET_SECONDS, seconds))

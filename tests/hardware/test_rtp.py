@@ -2,6 +2,7 @@ import asyncio
 import socket
 import subprocess
 import time
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -54,10 +55,9 @@ def test_ffmpeg_receives_the_stream_as_a_gateway_would(codec, tmp_path):
     command += ["-localaddr", "127.0.0.1", "-i", sdp, "-t", "0.5", "-f", "s16le", "-"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as ffmpeg:
         assert any(b"jitter buffer size" in line for line in ffmpeg.stderr)
-        send(
-            driver_for({"host": "127.0.0.1", "port": port, "codec": codec, "lead_in_ms": 0}),
-            rtp.tone(950, 0.7),
-        )
+        driver = driver_for({"host": "127.0.0.1", "port": port, "codec": codec, "lead_in_ms": 0})
+        with suppress(DeviceError):  # ffmpeg closes its port once it has its half second.
+            send(driver, rtp.tone(950, 0.7))
         heard = ffmpeg.communicate(timeout=60)[0]
     assert heard == g711.decode(g711.encode(rtp.tone(950, 0.7), codec), codec)[:8000]
 
@@ -123,6 +123,21 @@ def test_a_gateway_that_is_not_listening_is_a_failure_and_not_sent(bench, second
     bench.fault(gateway, "refuse")
     with pytest.raises(DeviceError, match="not taking the audio"):
         send(driver_for(gateway.config()), rtp.tone(1000, seconds))
+
+
+def test_a_host_that_rations_its_refusals_is_still_believed(bench, monkeypatch):
+    """As Linux does on a real network, and never on loopback."""
+    gateway, real_send, reports = bench.gateway(), rtp._send, []
+    monkeypatch.setattr(rtp, "_send", lambda *sent: bool(real_send(*sent) and reports and reports.pop()))
+    driver = driver_for(gateway.config())
+    bench.fault(gateway, "refuse")
+    for ration in (6, 1):
+        reports[:] = [True] * ration
+        with pytest.raises(DeviceError, match="not taking the audio"):
+            send(driver, bytes(16000))
+    bench.fault(gateway, "none")
+    send(driver, bytes(320))
+    assert len(wait_for(lambda: gateway.packets)) == 1
 
 
 def test_multicast_leaves_by_the_chosen_interface_with_its_ttl(settings):
