@@ -5,6 +5,7 @@ import importlib
 from evacportal import encryption
 from hardware.drivers import HORN_DRIVERS
 from hardware.drivers.mqtt import MqttHorn
+from hardware.drivers.mqtt_session import tls_context
 from hardware.models import Horn
 
 
@@ -13,5 +14,7 @@ def warm() -> None:
     if Horn.objects.exclude(secrets={}).exists():
         encryption.encrypt("")
     over_mqtt = [key for key, driver in HORN_DRIVERS.items() if issubclass(driver, MqttHorn)]
-    if Horn.objects.filter(driver__in=over_mqtt).exists():
+    for config in Horn.objects.filter(driver__in=over_mqtt, enabled=True).values_list("config", flat=True):
         importlib.import_module("paho.mqtt.client")
+        if config["tls"]:  # Reading the authorities' certificates would otherwise delay the first blast.
+            tls_context(config["host"], config.get("ca_certificate", ""))

@@ -184,7 +184,8 @@ def _tune(connection: Any) -> None:
 
 
 def _hang_up(client: Any) -> None:
-    client.on_socket_close = None
+    # They lead back to the session, and that cycle would keep each poll's event loop until a full collection.
+    client.on_connect = client.on_subscribe = client.on_message = client.on_socket_close = None
     if connection := client.socket():
         if not client.want_write():
             client.disconnect()

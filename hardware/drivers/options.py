@@ -93,7 +93,7 @@ def read_all(options: Sequence[Option], given: Any) -> dict[str, Any]:
         except Invalid as fault:
             faults[f"config.{option.name}"] = [fault.message]
     if faults:
-        raise Invalid(" ".join(f"{name}: {said[0]}" for name, said in faults.items()), fields=faults)
+        raise Invalid.of_fields(faults)
     return values
 
 

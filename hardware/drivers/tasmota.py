@@ -67,6 +67,9 @@ class Tasmota(MqttHorn):
             warnings.append(TOO_OLD)
         if general.get("PowerOnState") != 0:
             warnings.append("A power dip during a blast can leave the horn on. Set PowerOnState 0.")
+        # One binary digit for each relay, with relay 1 last.
+        if str(general.get("PowerLock"))[::-1].startswith("1", self.config["relay"] - 1):
+            warnings.append(f"The relay is locked, and cannot sound. Set PowerLock{self.config['relay']} 0.")
         for name in ("PowerRetain", "ButtonRetain", "SwitchRetain"):
             if general.get(name):
                 warnings.append(f"A retained message can switch the horn on at a reconnection. Set {name} 0.")

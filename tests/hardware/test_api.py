@@ -9,6 +9,7 @@ from evacportal.audit.models import Event
 from evacportal.errors import Invalid
 from hardware import actions
 from hardware.drivers import CHANNEL_DRIVERS, HORN_DRIVERS
+from hardware.drivers.mqtt_session import tls_context
 from hardware.drivers.options import read_all
 from hardware.models import Channel, Horn
 from hardware.simulators.shelly import ShellyOverHttp
@@ -261,3 +262,11 @@ def test_warming_loads_the_cipher_only_once_a_horn_has_a_secret(add_horn):
         encryption._cipher.cache_clear()
         warm()
         assert encryption._cipher.cache_info().currsize == loaded
+
+
+def test_warming_reads_the_certificates_that_the_first_blast_will_need(add_horn):
+    add_horn(BROKER, "tasmota")
+    tls_context.cache_clear()
+    warm()
+    tls_context(BROKER["host"], "")
+    assert tls_context.cache_info()[:2] == (1, 1)

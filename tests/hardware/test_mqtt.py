@@ -1,8 +1,10 @@
 """Shelly and Tasmota through a real Mosquitto."""
 
+import gc
 import json
 import queue
 import re
+import weakref
 from pathlib import Path
 
 import pytest
@@ -61,6 +63,18 @@ def test_horns_on_a_broker_share_one_connection(broker, tasmota, mqtt_shelly, dr
     for horn in (drive(tasmota), drive(tasmota, relay=2), drive(mqtt_shelly)):
         horn.pulse(1)
     assert broker.log.count(" as evacportal-") == before + 1
+
+
+def test_a_closed_session_is_freed_without_the_garbage_collector(tasmota, drive):
+    horn = drive(tasmota)
+    horn.status()
+    session = weakref.ref(horn.driver._session)
+    gc.disable()
+    try:
+        horn.close()
+        wait_for(lambda: session() is None)
+    finally:
+        gc.enable()
 
 
 def test_nothing_is_resent_when_the_broker_returns(bench, drive):
@@ -150,6 +164,12 @@ def test_each_unsafe_tasmota_setting_is_flagged(tasmota, drive, setting):
     assert unsafe.endswith(f"Set {setting} 0.")
     assert "anyone" in open_broker
     assert "not encrypted" in plain
+
+
+def test_a_locked_tasmota_relay_is_flagged(tasmota, drive):
+    tasmota.settings["PowerLock"] = "0010"
+    locked = [relay for relay in (1, 2, 3) if "locked" in drive(tasmota, relay=relay).inspect().warnings[0]]
+    assert locked == [2]
 
 
 @pytest.mark.parametrize(("kind", "topic"), [(ShellyOverMqtt, "alder-e1"), (TasmotaDevice, "alder-e2")])
