@@ -245,12 +245,17 @@ def test_after_rotation_both_secrets_verify_for_a_day(cast, incident, receiver, 
     assert not verifies(new)
 
 
-def test_a_secret_under_another_key_is_reported(cast, receiver, settings):
+def test_a_secret_under_another_key_is_reported_and_a_new_one_mends_it(cast, receiver, settings):
     delivery = actions.send_test(subscribe(cast.department, receiver)[0], actor=SYSTEM)
     settings.DEVICE_KEY = "another"
     relay()
     delivery.refresh_from_db()
     assert "Make a new one" in delivery.attempts[0]["detail"]
+    secret = actions.rotate_secret(delivery.webhook, actor=SYSTEM)
+    actions.resend(delivery, actor=SYSTEM)
+    relay()
+    [(_, headers, body)] = receiver.requests
+    assert Verifier(secret).verify(body, headers)["type"] == "webhook.test"
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from contextlib import suppress
 from datetime import timedelta
 
 from django.db import connection, transaction
@@ -74,13 +75,13 @@ def _work(webhook_id: int) -> None:
 
 def _attempt(delivery: Delivery) -> wire.Answer:
     webhook = delivery.webhook
-    stored = [webhook.secret]
-    if webhook.old_secret_until and webhook.old_secret_until > timezone.now():
-        stored.append(webhook.old_secret)
     try:
-        secrets = [decrypt(secret) for secret in stored]
+        secrets = [decrypt(webhook.secret)]
     except Undecryptable:
         return wire.Answer(None, "Its secret cannot be read with this installation's key. Make a new one.")
+    if webhook.old_secret_until and webhook.old_secret_until > timezone.now():
+        with suppress(Undecryptable):  # That may be the very reason why it was replaced.
+            secrets.append(decrypt(webhook.old_secret))
     return wire.post(webhook.url, delivery.message_id, delivery.body, secrets)
 
 
