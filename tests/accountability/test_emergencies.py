@@ -1,4 +1,5 @@
 import pytest
+from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.errors import Conflict, Forbidden, Invalid
@@ -75,6 +76,19 @@ def test_reopening_stops_the_all_clear_and_needs_a_new_acknowledgement(scene):
     assert (mayday.cleared_at, mayday.acknowledged_at) == (None, None)
     assert scene.incident.orders.get(signal="mayday-cleared").stop_offset is not None
     assert scene.events("mayday.reopened")[0].data["found"] == "Kim"
+
+
+def test_a_late_entry_from_before_a_reopening_neither_clears_nor_acknowledges_it(scene):
+    mayday, other = scene.declare(), scene.declare()
+    scene.clear(mayday)
+    before = timezone.now()
+    actions.reopen_emergency(mayday, actor=scene.actor)
+    with pytest.raises(Conflict, match="reopened after that"):
+        scene.clear(mayday, at=before)
+    with pytest.raises(Conflict, match="reopened after that"):
+        actions.acknowledge_emergency(mayday, actor=scene.actor, at=before)
+    scene.clear(other, at=before)
+    assert list(scene.incident.emergencies.filter(cleared_at=None)) == [mayday]
 
 
 def test_a_new_mayday_stops_the_all_clear_for_the_last(scene):

@@ -1,6 +1,8 @@
 from dataclasses import replace
+from functools import partial
 
 import pytest
+from django.utils import timezone
 
 from evacportal.errors import Conflict, Invalid
 from incidents.accountability import actions
@@ -68,6 +70,26 @@ def test_reentry_needs_the_sops_authority_and_everyone_counted(cast):
     scene.order()
     assert scene.incident.evacuations.count() == 2
     assert not scene.par.answers.filter(state="accounted").exists()
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        partial(actions.authorise_reentry, authorised_by="incident_commander"),
+        partial(actions.countermand_evacuation, note="Withdraw only"),
+    ],
+)
+def test_a_late_entry_does_not_end_an_evacuation_that_was_ordered_again_since(cast, end):
+    scene = Scene(cast, "mlfd")
+    scene.order(by="any_member")
+    between = timezone.now()
+    again = scene.order(by="any_member")
+    scene.count_everyone()
+    with pytest.raises(Conflict, match="ordered again after that"):
+        end(scene.incident, actor=scene.actor, at=between)
+    assert scene.incident.evacuations.get().ended_at is None
+    end(scene.incident, actor=scene.actor, at=again.ordered_at)
+    assert scene.incident.evacuations.get().ended_at == again.ordered_at
 
 
 def test_a_correction_is_a_new_entry_even_after_closing(cast):

@@ -81,6 +81,18 @@ def test_a_late_entry_of_an_earlier_count_does_not_make_a_short_unit_safe(scene)
         assert scene.count(scene.engine, 4, at=short.counted_at).state == "accounted"
 
 
+def test_a_shortfall_that_was_counted_again_outranks_a_late_entry_from_between_the_counts(scene):
+    scene.count(scene.engine, 3)
+    between = timezone.now() + timedelta(minutes=2)
+    with time_machine.travel(between + timedelta(minutes=2)):
+        scene.count(scene.engine, 3)
+        with pytest.raises(Conflict, match="counted 3 of 4 after that"):
+            scene.count(scene.engine, 4, at=between)
+        for _ in range(2):
+            scene.count(scene.engine, 4)
+    assert [event.data["counted"] for event in scene.events("par.counted")] == [3, 3, 4]
+
+
 def test_learning_of_one_more_person_reopens_a_complete_par(scene):
     scene.count_everyone()
     incidents.update_crew(scene.engine, actor=scene.actor, size=5)

@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.agencies.models import Role
+from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid, Refusal
 from incidents.access import OPERATORS, changing, require_on
@@ -20,7 +21,7 @@ from incidents.actions import place_order
 from incidents.actions.stopping import request_stop
 from incidents.models import Crew, Incident, Output
 from incidents.validation import assign
-from sops.playbook import playbook_for
+from sops.playbook import Playbook, playbook_for
 from sops.spec import Authority, Purpose
 
 logger = logging.getLogger(__name__)
@@ -56,9 +57,8 @@ def declare_emergency(
             return earlier
         entries += standing.declare(emergency, playbook.rules, actor)
         entries += _stop_untrue_broadcasts(incident, actor)
-    signal = next((found.signal for found in playbook.signals if found.signal.purpose == kind), None)
-    if signal and broadcast and at is None:
-        _broadcast(emergency, signal.key, Authority.ANY_MEMBER, actor, hazard=emergency.nature)
+    if broadcast and at is None:
+        _broadcast_call(emergency, playbook, actor)
     return emergency
 
 
@@ -108,10 +108,10 @@ def acknowledge_emergency(
     """`by` is who answered the call on the air: Command, unless another is named."""
     incident = emergency.incident
     require_on(actor, incident, *OPERATORS)
-    at = _given.moment(incident, at, not_before=emergency.declared_at)
     with changing(incident) as entries:
         emergency.refresh_from_db(fields=["acknowledged_at"])
         if emergency.acknowledged_at is None:
+            at = _answered_at(emergency, at)
             emergency.acknowledged_at = at
             emergency.acknowledged_by = _given.text(by, "by", 120) or incident.commander or "Command"
             emergency.save(update_fields=["acknowledged_at", "acknowledged_by"])
@@ -140,11 +140,11 @@ def clear_emergency(
         ),
         "outcome": _given.text(outcome, "outcome"),
     }
-    when = _given.moment(incident, at, not_before=emergency.declared_at)
     with changing(incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
         if emergency.cleared_at:
             raise Conflict(f"{emergency} has already been cleared.", code="already_cleared")
+        when = _answered_at(emergency, at)
         assign(emergency, given, given)
         emergency.cleared_at, emergency.broadcast_fault = when, ""
         emergency.save()
@@ -183,11 +183,18 @@ def reopen_emergency(
         entries.append(_entry(emergency, "reopened", summary, actor, when, more))
         entries += standing.silence_if_due(incident, emergency.kind, playbook.rules, actor, when)
         entries += _stop_untrue_broadcasts(incident, actor)
-    signal = next(
-        (found.signal for found in playbook.signals if found.signal.purpose == emergency.kind), None
-    )
-    if signal and at is None:
-        _broadcast(emergency, signal.key, Authority.ANY_MEMBER, actor, hazard=emergency.nature)
+    if at is None:
+        _broadcast_call(emergency, playbook, actor)
+
+
+def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
+    """A late entry of what was true before the call was reopened does not answer it now."""
+    incident = emergency.incident
+    when = _given.moment(incident, at, not_before=emergency.declared_at)
+    since = Event.objects.filter(chain=incident.chain_id, kind=f"{emergency.kind}.reopened", at__gt=when)
+    if at and any(event.data["emergency"] == emergency.pk for event in since):
+        raise Conflict(f"{emergency} was reopened after that time, and stands.", code="reopened_since")
+    return when
 
 
 def _stop_untrue_broadcasts(incident: Incident, actor: Actor) -> list[Entry]:
@@ -198,6 +205,12 @@ def _stop_untrue_broadcasts(incident: Incident, actor: Actor) -> list[Entry]:
         untrue |= Q(purpose=Purpose.MAYDAY_CLEARED)
     orders = set(incident.orders.filter(untrue, finished_at=None))
     return [entry for order in orders for entry in request_stop(order, actor)]
+
+
+def _broadcast_call(emergency: Emergency, playbook: Playbook, actor: Actor) -> None:
+    """The SOP's first signal for this kind of call, if it has one."""
+    if keys := [found.signal.key for found in playbook.signals if found.signal.purpose == emergency.kind]:
+        _broadcast(emergency, keys[0], Authority.ANY_MEMBER, actor, hazard=emergency.nature)
 
 
 def _broadcast(

@@ -49,12 +49,28 @@ def countermand_evacuation(
 def _decide(
     evacuation: Evacuation, decision: str, summary: str, note: str, actor: Actor, at: datetime | None
 ) -> Entry:
-    at = _given.moment(evacuation.incident, at, not_before=evacuation.started_at)
+    if decision == Evacuation.Decision.COUNTERMANDED:
+        at = _end(evacuation, at)
+    else:
+        at = _given.moment(evacuation.incident, at, not_before=evacuation.started_at)
     evacuation.decision = decision
-    evacuation.ended_at = at if decision == Evacuation.Decision.COUNTERMANDED else None
-    evacuation.save(update_fields=["decision", "ended_at"])
+    evacuation.save(update_fields=["decision"])
     data = {**evacuation.as_data(), "name": evacuation.incident.commander, "note": note}
     return Entry(actor, f"evacuation.{decision}", summary, data, at)
+
+
+def _end(evacuation: Evacuation, at: datetime | None) -> datetime:
+    """Returns when it ended. A late entry cannot take back an order that was given after it."""
+    when = _given.moment(evacuation.incident, at, not_before=evacuation.started_at)
+    if at and evacuation.incident.orders.filter(purpose=Purpose.EVACUATION, ordered_at__gt=when).exists():
+        raise Conflict(
+            "Evacuation was ordered again after that time, and the later order stands. "
+            "Record what happened earlier in a note.",
+            code="later_order_stands",
+        )
+    evacuation.ended_at = when
+    evacuation.save(update_fields=["ended_at"])
+    return when
 
 
 def reentry_authority(rules: Rules) -> tuple[Authority, ...]:
@@ -89,8 +105,7 @@ def authorise_reentry(
                 f"Not everyone is accounted for: {standing.in_brief(reasons)}. "
                 "Record a rescue entry under the MAYDAY, or give a reason for re-entering anyway."
             )
-        evacuation.ended_at = at = _given.moment(incident, at, not_before=evacuation.started_at)
-        evacuation.save(update_fields=["ended_at"])
+        at = _end(evacuation, at)
         who = f"the {Authority(authorised_by).label}" + (f" ({name})" if name else "")
         data = {**evacuation.as_data(), "authorised_by": str(authorised_by), "name": name, "note": note}
         data |= {"unaccounted": reasons, "override_reason": reason if reasons else ""}

@@ -102,7 +102,9 @@ def record_count(
         if expected is not None:
             entries += _correct_head_count(answer, expected, actor)
         _count(answer, counted, missing)
-        if answer.as_data() != before:
+        # A count that is still wrong is news: it outranks any late entry from before it.
+        still_wrong = answer.state != Answer.State.ACCOUNTED and answer.counted_at and at > answer.counted_at
+        if answer.as_data() != before or still_wrong:
             answer.counted_at = None if counted is None else at
             answer.save()
             entries.append(_counted_entry(answer, before["counted"], actor, at))
