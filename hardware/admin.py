@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.decorators import method_decorator
-from django.utils.html import format_html
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
@@ -19,6 +18,7 @@ from evacportal.admin_site import TODO_SOURCES, Todo
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
 from evacportal.agencies.scoped_admin import ScopedAdmin
+from evacportal.badges import badge
 from evacportal.errors import Conflict
 from hardware import actions
 from hardware.drivers import MANUAL
@@ -174,13 +174,13 @@ class HornAdmin(DeviceAdmin):
 
     def state(self, horn: Horn) -> str:
         health = health_from(getattr(horn, "health", None))
-        if not horn.enabled or health.ok is None:
-            tone, text = "", "Not checked" if horn.enabled else "Not enabled"
-        elif health.ok and not health.warnings:
-            tone, text = "good", "Answering"
-        else:
-            tone, text = "warning", "Unsafe settings" if health.ok else "Not answering"
-        return format_html('<span class="badge {}">{}</span>', tone, text)
+        if not horn.enabled:
+            return badge("Not enabled")
+        if health.ok is None:
+            return badge("Not checked")
+        if not health.ok:
+            return badge("Not answering", "warning")
+        return badge("Unsafe settings", "warning") if health.warnings else badge("Answering", "good")
 
 
 @admin.register(Channel)

@@ -17,13 +17,14 @@ from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of
 from evacportal.agencies.scoped_admin import ScopedAdmin
+from evacportal.badges import badge
 from evacportal.errors import Invalid
 from evacportal.text import stamp
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import actions, wire
 from incidents.cad.webhooks.content import EVENTS, USUAL_EVENTS
 
-_BADGES = {Delivery.State.DELIVERED: "good", Delivery.State.FAILED: "warning", Delivery.State.PENDING: "info"}
+_TONES = {Delivery.State.DELIVERED: "good", Delivery.State.FAILED: "warning", Delivery.State.PENDING: "info"}
 
 
 class WebhookForm(forms.ModelForm):
@@ -74,14 +75,13 @@ class WebhookAdmin(ScopedAdmin):
     @admin.display(description="State")
     def condition(self, webhook: Any) -> str:
         if not webhook.enabled:
-            return _badge("", "Switched off")
+            return badge("Switched off")
         if webhook.failing:
-            return _badge("warning", f"Failing: {webhook.failing} waiting")
+            return badge(f"Failing: {webhook.failing} waiting", "warning")
         if webhook.latest:
-            return _badge(
-                _BADGES[webhook.latest], f"Last message: {Delivery.State(webhook.latest).label.lower()}"
-            )
-        return _badge("", "Nothing sent yet")
+            state = Delivery.State(webhook.latest)
+            return badge(f"Last message: {state.label.lower()}", _TONES[state])
+        return badge("Nothing sent yet")
 
     @method_decorator(csrf_protect)
     def changeform_view(
@@ -157,11 +157,11 @@ class DeliveryAdmin(ScopedAdmin):
 
     @admin.display(description="State")
     def outcome(self, delivery: Delivery) -> str:
-        badge = _badge(_BADGES[Delivery.State(delivery.state)], delivery.get_state_display())
+        state = badge(delivery.get_state_display(), _TONES[Delivery.State(delivery.state)])
         if not delivery.failures or delivery.state == Delivery.State.DELIVERED:
-            return badge
+            return state
         again = f" Next try: {_local(delivery.due_at, delivery)}." if delivery.due_at else ""
-        return format_html("{} {}{}", badge, delivery.attempts[-1]["detail"], again)
+        return format_html("{} {}{}", state, delivery.attempts[-1]["detail"], again)
 
     @admin.display(description="Latest tries")
     def tries(self, delivery: Delivery) -> str:
@@ -178,10 +178,6 @@ class DeliveryAdmin(ScopedAdmin):
         actions.resend(get_object_or_404(self.get_queryset(request), pk=pk), actor=actor_of(request))
         messages.success(request, "It is queued again.")
         return redirect("admin:cad_delivery_change", pk)
-
-
-def _badge(tone: str, text: str) -> str:
-    return format_html('<span class="badge {}">{}</span>', tone, text)
 
 
 def _local(moment: Any, delivery: Delivery) -> str:
