@@ -28,8 +28,10 @@ from hardware.simulators.base import HOST, Fault
 logger = logging.getLogger(__name__)
 AnyDevice = TypeVar("AnyDevice", Horn, Channel)
 
-# Hardware knows nothing of incidents. They add a check here, and no test sounds while one says yes.
+# Hardware knows nothing of incidents. They add checks here: whether a signal holds a device, which bars
+# testing and deleting it, and whether it is on an open incident, where a test could pass for a signal.
 IN_USE_CHECKS: list[Callable[[Horn | Channel], bool]] = []
+ON_SCENE_CHECKS: list[Callable[[Horn | Channel], bool]] = []
 TEST_SECONDS = 0.5
 TEST_HZ = 1000
 BREAKS_SIMULATORS = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
@@ -146,6 +148,7 @@ def sound_test(device: Horn | Channel, *, actor: Actor) -> Sounding:
     with transaction.atomic():
         for each in [device, *registration.twins_of(device)]:
             _require_idle(each, "tested")
+            _require_off_scene(each)
         summary = f"Asked for a test sound on {_named(device)}."
         _record(device, actor, "test_requested", summary, {"seconds": TEST_SECONDS})
     try:
@@ -169,7 +172,7 @@ async def _blast(wiring: dict[str, Any]) -> Sounding:
         raise
     finally:
         await driver.close()
-    return Sounding("confirmed", "The relay switched. Only a listener can say that the horn sounded.")
+    return Sounding("confirmed", "The relay answered. Only a listener can say that the horn sounded.")
 
 
 async def _beep(wiring: dict[str, Any]) -> Sounding:
@@ -208,6 +211,14 @@ def follow_names() -> None:
 def _require_idle(device: Horn | Channel, done: str) -> None:
     if any(in_use(device) for in_use in IN_USE_CHECKS):
         raise Conflict(f"An incident is using {_named(device)}, so it cannot be {done} now.", code="in_use")
+
+
+def _require_off_scene(device: Horn | Channel) -> None:
+    if not device.simulated and any(on_scene(device) for on_scene in ON_SCENE_CHECKS):
+        message = (
+            f"Crews on an open incident could take a test of {_named(device)} for a signal. Test it later."
+        )
+        raise Conflict(message, code="in_use")
 
 
 def _named(device: Horn | Channel) -> str:

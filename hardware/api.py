@@ -129,7 +129,7 @@ class DeviceViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedView
     @extend_schema(request=None, responses=DeviceTestSerializer)
     @action(detail=True, methods=["post"])
     def test(self, request: Request, pk: str) -> Response:
-        """Really sound the device for half a second. Refused with 409 while an incident is using it."""
+        """Really sound the device for half a second. Refused with 409 while it is on an open incident."""
         return Response(DeviceTestSerializer(actions.sound_test(self.get_object(), actor=self.actor)).data)
 
 

@@ -5,7 +5,9 @@ class IncidentsConfig(AppConfig):
     name = "incidents"
 
     def ready(self) -> None:
-        from hardware.actions import IN_USE_CHECKS
+        from hardware.actions import IN_USE_CHECKS, ON_SCENE_CHECKS
         from incidents.holding import in_use
+        from incidents.on_scene import is_on_scene
 
         IN_USE_CHECKS.append(in_use)
+        ON_SCENE_CHECKS.append(is_on_scene)

@@ -14,6 +14,7 @@ from hardware.drivers.options import read_all
 from hardware.models import Channel, Horn
 from hardware.simulators.shelly import ShellyOverHttp
 from hardware.warmup import warm
+from incidents import actions as incidents
 from tests.factories import UnitFactory
 from tests.hardware.support import channel_on, horn_on, wait_for
 
@@ -254,6 +255,20 @@ def test_a_device_in_use_is_not_tested_under_either_entry_nor_deleted(api, add_h
     assert [api.post(f"/api/v1/horns/{each}/test/").status_code for each in (busy, twin)] == [409, 409]
     assert api.delete(f"/api/v1/horns/{busy}/").status_code == 409
     assert list(board.log) == []
+
+
+def test_nothing_on_an_open_incident_is_tested_even_between_signals(api, cast, unit, bench):
+    board, gateway = bench.board(), bench.gateway()
+    horn, channel = horn_on(board, unit), channel_on(gateway, cast.department)
+    incident = incidents.open_incident(cast.department, "12 Elm", actor=actions.SYSTEM, units=[unit])
+    incidents.add_channel(incident, channel, actor=actions.SYSTEM)
+    urls = [f"/api/v1/horns/{horn.pk}/test/", f"/api/v1/channels/{channel.pk}/test/"]
+    assert [api.post(url).json()["code"] for url in urls] == ["in_use", "in_use"]
+    assert [*board.log, *gateway.packets] == []
+    incidents.release_crew(incident.crews.get(), actor=actions.SYSTEM)
+    assert api.post(urls[0]).json()["outcome"] == "confirmed"
+    incidents.close_incident(incident, actor=actions.SYSTEM)
+    assert api.post(urls[1]).json()["outcome"] == "sent"
 
 
 def test_warming_loads_the_cipher_only_once_a_horn_has_a_secret(add_horn):
