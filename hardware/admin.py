@@ -105,7 +105,9 @@ class DeviceAdmin(ScopedAdmin):
     def render_change_form(
         self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        context["health"] = health_from(getattr(context["original"], "health", None))
+        health = context["health"] = health_from(getattr(context["original"], "health", None))
+        just_said = {str(message) for message in messages.get_messages(request)}
+        context["warnings"] = [warning for warning in health.warnings if warning not in just_said]
         return super().render_change_form(request, context, *args, **kwargs)
 
     @method_decorator(require_POST)

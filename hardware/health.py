@@ -115,12 +115,12 @@ async def _ask_all(wirings: Sequence[Mapping[str, Any]], inspect: bool) -> list[
     return await asyncio.gather(*map(ask, wirings))
 
 
-def _store(asked: Mapping[int, Any], readings: Mapping[int, _Reading], always: bool) -> None:
+def _store(asked: Mapping[int, Any], readings: Mapping[int, _Reading], inspected: bool) -> None:
     now = timezone.now()
     horns = Horn.objects.filter(pk__in=readings).select_related("unit", "health")
     # A horn that was rewired while it was being asked has not been asked yet.
     rows = {horn: _row(horn, readings[horn.pk], now) for horn in horns if horn.wiring() == asked[horn.pk]}
-    if not always and all(_unchanged(getattr(horn, "health", None), row) for horn, row in rows.items()):
+    if not inspected and all(_unchanged(getattr(horn, "health", None), row) for horn, row in rows.items()):
         return
     with transaction.atomic():
         present = set(Horn.objects.filter(pk__in=readings).values_list("pk", flat=True))
@@ -128,7 +128,8 @@ def _store(asked: Mapping[int, Any], readings: Mapping[int, _Reading], always: b
             sorted((row for row in rows.values() if row.pk in present), key=lambda row: row.pk),
             update_conflicts=True,
             unique_fields=["horn"],
-            update_fields=["ok", "detail", "warnings", "since", "checked_at"],
+            # A plain poll would put back the warnings that it read, over an inspection's newer ones.
+            update_fields=["ok", "detail", "since", "checked_at", *(["warnings"] if inspected else [])],
         )
     for horn, row in rows.items():
         if horn.pk in present and row.alarmed != _deserves_alarm(horn, row):

@@ -101,6 +101,11 @@ def test_a_test_sound_needs_confirming(submit, unit, bench, cast, client_of):
     assert not Horn.objects.exists()
 
 
+def test_a_good_test_does_not_hide_an_unsafe_setting(submit, unit, shelly):
+    horn = horn_on(shelly, unit)
+    assert [submit(page, horn.pk).count("no password") for page in ("horn_check", "horn_test")] == [1, 1]
+
+
 def test_the_device_is_not_asked_inside_a_transaction(submit, unit, bench, monkeypatch):
     depths, outside = [], len(connection.atomic_blocks)
     monkeypatch.setattr("hardware.health.poll", lambda *_, **__: depths.append(len(connection.atomic_blocks)))

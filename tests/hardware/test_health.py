@@ -90,6 +90,16 @@ def test_warnings_stand_until_the_next_inspection(horn, board):
     assert of(horn).warnings == ()
 
 
+def test_a_poll_does_not_undo_an_inspection_that_overtakes_it(horn, board, monkeypatch):
+    health.poll([horn.pk])
+    board.linked = {1}
+    monkeypatch.setattr(
+        health, "_unchanged", lambda *_: tasks.inspect_horns()
+    )  # Between its read and its write.
+    health.poll([horn.pk])
+    assert len(of(horn).warnings) == 1
+
+
 def test_the_slow_round_skips_horns_just_asked_or_not_relied_on(horn, board, unit):
     horn_on(board, unit, 2, enabled=False)
     health.poll([horn.pk])
