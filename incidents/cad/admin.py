@@ -19,7 +19,7 @@ from evacportal.agencies.access import actor_of
 from evacportal.agencies.scoped_admin import ScopedAdmin
 from evacportal.badges import badge
 from evacportal.errors import Invalid
-from evacportal.text import stamp
+from evacportal.text import local_time, stamp
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import actions, wire
 from incidents.cad.webhooks.content import EVENTS, USUAL_EVENTS
@@ -143,7 +143,6 @@ class DeliveryAdmin(ScopedAdmin):
     list_filter = ("state", "webhook")
     list_select_related = ("webhook__agency",)
     search_fields = ("comment", "=message_id")
-    show_full_result_count = False
     fields = readonly_fields = ("webhook", "event", "outcome", "tries", "comment", "message_id", "body")
 
     def _never(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -153,20 +152,21 @@ class DeliveryAdmin(ScopedAdmin):
 
     @admin.display(ordering="queued_at")
     def queued(self, delivery: Delivery) -> str:
-        return _local(delivery.queued_at, delivery)
+        return local_time(delivery.queued_at, delivery.webhook.agency.zone)
 
     @admin.display(description="State")
     def outcome(self, delivery: Delivery) -> str:
         state = badge(delivery.get_state_display(), _TONES[Delivery.State(delivery.state)])
         if not delivery.failures or delivery.state == Delivery.State.DELIVERED:
             return state
-        again = f" Next try: {_local(delivery.due_at, delivery)}." if delivery.due_at else ""
+        again = f" Next try: {_to_the_second(delivery.due_at, delivery)}." if delivery.due_at else ""
         return format_html("{} {}{}", state, delivery.attempts[-1]["detail"], again)
 
     @admin.display(description="Latest tries")
     def tries(self, delivery: Delivery) -> str:
         rows = [
-            (_local(parse_datetime(tried["at"]), delivery), tried["detail"]) for tried in delivery.attempts
+            (_to_the_second(parse_datetime(tried["at"]), delivery), tried["detail"])
+            for tried in delivery.attempts
         ]
         return format_html_join("", "<div>{}: {}</div>", reversed(rows)) or "None yet."
 
@@ -180,5 +180,5 @@ class DeliveryAdmin(ScopedAdmin):
         return redirect("admin:cad_delivery_change", pk)
 
 
-def _local(moment: Any, delivery: Delivery) -> str:
+def _to_the_second(moment: Any, delivery: Delivery) -> str:
     return stamp(moment, delivery.webhook.agency.zone)

@@ -113,7 +113,9 @@ class AccountabilitySerializer(serializers.Serializer):
 
 
 class WhenSerializer(serializers.Serializer):
-    at = serializers.DateTimeField(required=False, allow_null=True, help_text="When it happened, if not now.")
+    at = serializers.DateTimeField(
+        required=False, allow_null=True, help_text="When it happened, if not now. With no offset it is UTC."
+    )
 
 
 class HeardSerializer(WhenSerializer):
