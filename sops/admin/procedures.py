@@ -83,7 +83,9 @@ class ProcedureAdmin(LibraryAdmin):
             except Refusal as refusal:
                 add_refusal(form, refusal)
             else:
-                messages.success(request, f"{version.label} is a draft. Check its text, then its signals.")
+                messages.success(
+                    request, "The draft is started. Check its number, title and text, then its signals."
+                )
                 for warning in warnings:
                     messages.warning(request, warning)
                 return redirect("admin:sops_version_text", version.pk)

@@ -21,9 +21,16 @@ PACKAGE_INDEX = "attachments.json"
 _SAVE_AS = "Open it, save it as .docx or PDF, and upload that."
 _NUMBER = re.compile(
     r"\b(?:SOP|SOG|MOP|OG|(?i:procedures?|policy|guidelines?))\b"
-    r"(?i:[ .:#|]|no\b|number\b){0,12}(\d+(?:[.-]\d+)*)"
+    r"(?i:[-– .:#|*]|no\b|number\b){0,12}(\d+(?:[.-]\d+)*)"
 )
-_SUBJECT = re.compile(r"^[\W_]{0,6}(?:subject|title)[*: |\t]{2,8}([^|\n]{3,})", re.IGNORECASE | re.MULTILINE)
+_ANOTHER = re.compile(
+    r"\b(?:supersedes|replaces|rescinds|see|references?|related)\b[^|\n]*(?:\| [^|\n]*)?", re.I
+)
+# In a table, the label and its words are in neighbouring cells.
+_SUBJECT = re.compile(
+    r"(?:^|\|)[^\w\n]{0,6}(?:subject|title)(?:[*: |\t]{2,8}|:\n\n?)([^|\n]{3,})", re.I | re.M
+)
+_NUMBERED_TITLE = re.compile(rf"^[#* ]*{_NUMBER.pattern}[*]* ?[-–—:] ?(?P<title>[^\W\d_][^|\n]{{2,}})", re.M)
 
 
 @dataclass(frozen=True)
@@ -101,14 +108,24 @@ def _document(name: str, data: bytes, found: dict[str, Any]) -> Imported:
     text = found["text"]
     _require_length(text)
     stem = " ".join(PurePosixPath(name).stem.replace("_", " ").split()) or name
-    top = f"{found.get('title', '')}\n{found.get('header', '')}\n{text[:1000]}"
-    number, subject = _NUMBER.search(f"{top}\n{stem}"), _SUBJECT.search(top)
-    title = found.get("title", "").strip() or (subject and re.sub(r"[*\\]", "", subject[1]).strip()) or stem
+    stated = found.get("title", "").strip()
+    top = f"{stated}\n{found.get('header', '')}\n{text[:1000]}"
+    number = _NUMBER.search(f"{_ANOTHER.sub('', top)}\n{stem}")
+    title = _title(stated, top) or _title(stem, "")
     spec = format1.from_data(
         {"number": (number[1] if number else stem)[:40], "title": title[:200], "text": text}
     )
     original = uploads.attachment_of(name, data, original=True)
     return Imported(spec, (original,), {original.sha256: data}, warnings=tuple(found.get("warnings", ())))
+
+
+def _title(stated: str, top: str) -> str:
+    """Without the number that may lead it, which a label would show twice."""
+    if stated:
+        numbered = _NUMBERED_TITLE.match(stated)
+        return numbered["title"] if numbered else stated
+    subject, numbered = _SUBJECT.search(top), _NUMBERED_TITLE.search(top)
+    return re.sub(r"[*\\]", "", subject[1] if subject else numbered["title"] if numbered else "").strip()
 
 
 def _require_length(text: str) -> None:

@@ -42,9 +42,9 @@ def to_markdown(text: str) -> str:
 
 
 def _is_heading(line: str) -> bool:
-    return (
-        line.isupper() and 3 < len(line) <= 70 and line[-1] not in '.,;!?"”' and not re.search(r": \S", line)
-    )
+    """A short line in capitals, or one numbered as in "2.0 Scope"."""
+    set_off = line.isupper() or bool(re.match(r"\d{1,2}\.0 [A-Z]", line))
+    return set_off and 3 < len(line) <= 70 and line[-1] not in '.,;!?"”' and not re.search(r": \S", line)
 
 
 def _continues(previous: str, line: str, width: int) -> bool:

@@ -16,19 +16,36 @@ from sops.documents.word_numbering import Numbering, setting
 
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _SKIPPED = {qn("w:del"), qn("w:moveFrom"), qn("w:pPr"), qn("w:txbxContent"), _FALLBACK}
-_CHARACTERS = {qn("w:tab"): " ", qn("w:br"): "\n", qn("w:cr"): "\n", qn("w:noBreakHyphen"): "-"}
+_SYMBOL = "(symbol)"
+_CHARACTERS = {
+    qn("w:tab"): " ",
+    qn("w:ptab"): " ",
+    qn("w:br"): "\n",
+    qn("w:cr"): "\n",
+    qn("w:noBreakHyphen"): "-",
+    qn("w:sym"): _SYMBOL,
+}
+# Run into the line, a raised 2 would turn ten squared into 102.
+_SHIFTED = {
+    "superscript": str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"),
+    "subscript": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),
+}
+_STYLED = {"b": "Strong", "i": "Emphasis"}
 _LEFT_OUT = {
-    "w:drawing": "Pictures and drawings are only in the original.",
-    "w:footnoteReference": "Footnotes are only in the original.",
-    "w:sym": "Symbols from special fonts are only in the original.",
-    "w:ins": "The document has tracked changes. The draft reads as if all were accepted.",
-    "w:del": "The document has tracked changes. The draft reads as if all were accepted.",
+    ".//w:drawing | .//w:pict | .//w:object": "Pictures and drawings are only in the original.",
+    ".//w:footnoteReference | .//w:endnoteReference": "Footnotes are only in the original.",
+    ".//m:oMath": "Equations are only in the original.",
+    ".//w:sym": f"A character from a special font is shown as {_SYMBOL}. Type each one in.",
+    ".//w:ins | .//w:del": "The document has tracked changes. The draft reads as if all were accepted.",
 }
 
 
 def read(data: bytes) -> bytes:
     try:
         document = docx.Document(io.BytesIO(data))
+        found = [warning for path, warning in _LEFT_OUT.items() if document.element.body.xpath(path)]
+        _drop_deleted(document.element.body)
+        _spell_out_links(document)
         reader = _Reader(document)
         text = "\n\n".join(filter(None, reader.blocks(document.element.body)))
         headers = [rel.target_part for rel in document.part.rels.values() if rel.reltype.endswith("/header")]
@@ -37,11 +54,25 @@ def read(data: bytes) -> bytes:
         raise
     except Exception:  # python-docx, lxml, zipfile and zlib each have their own ways to fail.
         raise Invalid("This Word file cannot be read. Open it, save it as .docx, and upload that.") from None
-    found = [warning for tag, warning in _LEFT_OUT.items() if document.element.body.xpath(f".//{tag}")]
     if not text.strip():
         found = ["This document has no text in it: it may hold only scans. The original is attached."]
-    result = {"text": text, "title": reader.title, "header": header, "warnings": list(dict.fromkeys(found))}
+    result = {"text": text, "title": reader.title, "header": header, "warnings": found}
     return json.dumps(result).encode()
+
+
+def _drop_deleted(body: Any) -> None:
+    """Left in, an emptied paragraph would still take a number, and every later clause would be one out."""
+    for element in body.xpath(".//w:tr[w:trPr/w:del] | .//w:p[w:pPr/w:rPr[w:del or w:moveFrom]]"):
+        if element.tag == qn("w:tr") or not _text(element).strip():
+            element.getparent().remove(element)
+
+
+def _spell_out_links(document: Any) -> None:
+    for link in document.element.body.xpath(".//w:hyperlink[@r:id]"):
+        target = document.part.rels.get(link.get(qn("r:id")))
+        address, words = target.target_ref.removeprefix("mailto:") if target else "", _text(link)
+        if words.strip() and address.rstrip("/") not in words:
+            link.add_r().text = f" ({address})"
 
 
 class _Reader:
@@ -86,6 +117,8 @@ class _Reader:
         if style == "title" and not self.title:
             self.title = words
             return ""
+        if indented := re.fullmatch(r"list bullet (\d)", style):  # Each of these is a list of one level.
+            level = max(level, int(indented[1]) - 1)
         self.depth = min(level, self.depth + 1) if label == "-" else -1
         if label == "-":
             return f"{'  ' * self.depth}- {_marked_up(paragraph)}"
@@ -125,12 +158,18 @@ def _within(element: Any, tag: str) -> Iterator[Any]:
 def _runs(paragraph: Any) -> Iterator[tuple[str, tuple[bool, ...]]]:
     for run in _within(paragraph, "w:r"):
         text = "".join((c.text or "") if c.tag == qn("w:t") else _CHARACTERS.get(c.tag, "") for c in run)
-        on = [
-            setting(run, f"w:rPr/w:{mark}") not in (None, "0", "false")
-            for mark in ("b", "i", "strike", "vanish")
-        ]
-        if text and not on.pop():
-            yield text, tuple(on)
+        if text and not _is_on(run, "vanish"):
+            shifted = text.translate(_SHIFTED.get(setting(run, "w:rPr/w:vertAlign") or "", {}))
+            yield (
+                shifted,
+                (_is_on(run, "b"), _is_on(run, "i"), _is_on(run, "strike") or _is_on(run, "dstrike")),
+            )
+
+
+def _is_on(run: Any, mark: str) -> bool:
+    if (own := setting(run, f"w:rPr/w:{mark}")) is not None:
+        return own not in ("0", "false", "off")
+    return mark in _STYLED and setting(run, "w:rPr/w:rStyle") == _STYLED[mark]
 
 
 def _text(paragraph: Any) -> str:

@@ -1,13 +1,16 @@
 """Files in and out."""
 
 import io
+import json
 import zipfile
 from dataclasses import replace
 
 import docx
 import pypdfium2
 import pytest
+import typst
 from django.db import connection
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from hypothesis import given
@@ -17,7 +20,7 @@ from evacportal import offload
 from evacportal.agencies.access import SYSTEM
 from evacportal.errors import Invalid, Refusal, TooLarge
 from sops import actions, downloads, examples, limits, prose
-from sops.documents import importing, printing, uploads
+from sops.documents import importing, pdf_text, printing, uploads, word
 from sops.documents import plain as plain_text
 from sops.models import Version
 from sops.spec import Radio, RadioStep, Tone, ToneShape
@@ -75,6 +78,59 @@ def test_a_word_file_keeps_its_structure_its_numbers_and_its_original(cast, clie
     assert "tracked changes" in answer["warnings"][0]
     (original,) = answer["attachments"]
     assert client.get(f"/api/v1/versions/{answer['id']}/attachments/{original['sha256']}/").content == data
+
+
+def test_word_loses_no_meaning_to_deleted_clauses_raised_digits_symbols_or_links():
+    document = docx.Document()
+    document.add_paragraph("Sound", "List Number")
+    document.add_paragraph("", "List Number")._p.pPr.append(parse_xml(f"<w:rPr {W}><w:del/></w:rPr>"))
+    paragraph = document.add_paragraph("Leave at 10", "List Number")
+    paragraph.add_run("2").font.superscript = True
+    paragraph.add_run(" or ")._r.append(parse_xml(f'<w:sym {W} w:font="Symbol" w:char="F0A3"/>'))
+    paragraph.add_run(" at once", "Strong")
+    target = document.part.relate_to("https://example.test/m", RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+    link = f'<w:hyperlink {nsdecls("w", "r")} r:id="{target}"><w:r><w:t>Maps</w:t></w:r></w:hyperlink>'
+    document.add_paragraph("", "List Bullet")._p.append(parse_xml(link))
+    document.add_paragraph("North", "List Bullet 2")
+    table = document.add_table(2, 2)
+    table.cell(0, 0).text = "Kept"
+    table.rows[1]._tr.get_or_add_trPr().append(parse_xml(f"<w:del {W}/>"))
+
+    assert json.loads(word.read(saved(document)))["text"].split("\n\n") == [
+        "1. Sound",
+        "2. Leave at 10² or (symbol) **at once**",
+        "- Maps (https://example.test/m)",
+        "  - North",
+        "| Kept |  |\n| --- | --- |",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.txt", "SOG-304.2\nSubject:\nRoof work\nText."),
+        ("a.txt", "Supersedes: SOG 12\n\nSOG 304.2 – Roof work\n\nText."),
+        ("a.md", "| Replaces | SOG 12 |\n|-|-|\n| **SOG No.** 304.2 | Title: Roof work |"),
+        ("a.md", "# SOP 304.2: Roof work\nText."),
+        ("SOG 304.2 - Roof work.txt", "See SOG 12 for ladders."),
+    ],
+)
+def test_the_number_and_title_are_the_documents_own_and_not_those_that_it_cites(name, text):
+    spec = importing.read(name, text.encode()).spec
+    assert (spec.number, spec.title) == ("304.2", "Roof work")
+
+
+def test_a_pdfs_headers_and_page_numbers_are_kept_out_of_its_sentences():
+    source = """#set page(header: [Alder Fire], footer: context counter(page).display("1 of 1", both: true))
+        1.0 Purpose #parbreak() Every officer knows where #pagebreak() each member is. #parbreak()
+        Turn to page 1"""
+    found = json.loads(pdf_text.read(typst.compile(source.encode(), ignore_system_fonts=True)))
+    assert found["text"].split("\n\n") == [
+        "Alder Fire",
+        "## 1.0 Purpose",
+        "Every officer knows where each member is.",
+        "Turn to page 1",
+    ]
 
 
 def test_a_pdf_gives_its_text_and_no_write_lock_is_held_meanwhile(
