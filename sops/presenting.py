@@ -1,7 +1,7 @@
 """Versions as people see them: on the library's pages, in admin and in the API."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -107,7 +107,40 @@ def checks(version: Version) -> list[Advice]:
             procedure__in=[procedure.pk, procedure.parent_id or 0]
         )
         found += [clash for other in playbook.performable(others) for clash in _clashes(version.spec, other)]
+        # Only an open version: those who read it hold their role in every department that this names.
+        if version.is_open and procedure.agency.is_commission:
+            found += _overridden(version)
     return found
+
+
+def _overridden(version: Version) -> Iterator[Advice]:
+    """Where a department's own procedure would win over this one of its commission's."""
+    spec, procedure = version.spec, version.procedure
+    own = Version.objects.in_force().filter(procedure__agency__commission=procedure.agency_id)
+    others = list(
+        playbook.performable(own.exclude(procedure__parent=procedure)).select_related("procedure__agency")
+    )
+
+    def where(versions: Iterable[Version]) -> str:
+        return describe.listed(sorted({other.procedure.agency.name for other in versions}))
+
+    for signal in spec.signals:
+        if names := where(o for o in others if any(theirs.key == signal.key for theirs in o.spec.signals)):
+            message = (
+                f"{signal.name} will not be offered in {names}, whose own signal has the key “{signal.key}”."
+            )
+            yield Advice("key_in_use", message, signal.key)
+    if names := where(other for other in others if _differing_rules(spec, other.spec)):
+        yield Advice("rule_in_use", f"Some of these rules will not apply in {names}, whose own rules differ.")
+
+
+def _differing_rules(spec: ProcedureSpec, other: ProcedureSpec) -> list[str]:
+    theirs = vars(other.rules)
+    return [
+        RULE_NAMES[name]
+        for name, rule in vars(spec.rules).items()
+        if rule and theirs[name] and rule != theirs[name]
+    ]
 
 
 def _clashes(spec: ProcedureSpec, other: Version) -> Iterator[Advice]:
@@ -116,13 +149,7 @@ def _clashes(spec: ProcedureSpec, other: Version) -> Iterator[Advice]:
     for key in (signal.key for signal in other.spec.signals if signal.key in keys):
         message = f"{other.label} is in force and also has a signal with the key “{key}”. {outcome}"
         yield Advice("key_in_use", message, key)
-    theirs = vars(other.spec.rules)
-    differing = [
-        RULE_NAMES[name]
-        for name, rule in vars(spec.rules).items()
-        if rule and theirs[name] and rule != theirs[name]
-    ]
-    if differing:
+    if differing := _differing_rules(spec, other.spec):
         message = f"{other.label} is in force and has other rules for {describe.listed(differing)}. {outcome}"
         yield Advice("rule_in_use", message)
 

@@ -68,7 +68,9 @@ def send_back_version(version: Version, *, actor: Actor, text: str) -> Version:
     require(actor, version.procedure.agency_id, Role.APPROVER)
     lock(version)
     _require_state(version, "sent back", State.IN_REVIEW, State.APPROVED)
-    review = note(version, actor, Review.Decision.SEND_BACK, remark(text, needed="Say what must change."))
+    review = note(
+        version, actor, Review.Decision.SEND_BACK, remark(text, needed="Say in a comment what must change.")
+    )
     _move(version, State.DRAFT)
     voided = void_approvals(version)
     record(

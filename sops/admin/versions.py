@@ -38,7 +38,7 @@ class StatusFilter(admin.SimpleListFilter):
 
 class VersionAdmin(LibraryAdmin):
     about = "Every draft and issued version, by its status."
-    list_display = ("label", "agency", "standing", "in_force_from", "in_force_until")
+    list_display = ("name", "agency", "standing", "in_force_from", "in_force_until")
     list_filter = (StatusFilter, "procedure__agency")
     search_fields = ("number", "title")
     ordering = ("-pk",)
@@ -61,6 +61,10 @@ class VersionAdmin(LibraryAdmin):
         ]
         return [*own, *super().get_urls()]
 
+    @admin.display(description="Version", ordering="number")
+    def name(self, version: Version) -> str:
+        return version.label
+
     @admin.display(description="Agency", ordering="procedure__agency__name")
     def agency(self, version: Version) -> str:
         return version.procedure.agency.name
@@ -71,11 +75,19 @@ class VersionAdmin(LibraryAdmin):
 
     @admin.display(description="From", ordering="effective_from")
     def in_force_from(self, version: Version) -> str:
-        return moment(version.effective_from, version.procedure.agency)
+        return (
+            "Never"
+            if version.status == Status.WITHDRAWN
+            else moment(version.effective_from, version.procedure.agency)
+        )
 
     @admin.display(description="Until", ordering="effective_until")
     def in_force_until(self, version: Version) -> str:
-        return moment(version.effective_until, version.procedure.agency)
+        return (
+            ""
+            if version.status == Status.WITHDRAWN
+            else moment(version.effective_until, version.procedure.agency)
+        )
 
     @admin.action(description="Send the chosen drafts for review", permissions=["change"])
     def submit_selected(self, request: HttpRequest, queryset: Any) -> None:
@@ -133,6 +145,9 @@ class VersionAdmin(LibraryAdmin):
             "edits": user.holds(agency.pk, Role.ADMINISTRATOR),
             "approves": user.holds(agency.pk, Role.APPROVER),
             "wrote_it": version.authors.filter(pk=user.pk).exists(),
+            "has_approved": version.status == Status.APPROVED
+            and version.approvals.filter(user=user).exists(),
+            "retiring": version.procedure.versions.in_force().filter(retired=True).listed().first(),
             "today": timezone.now().astimezone(agency.zone).date().isoformat(),
             "typed": request.POST,
         }

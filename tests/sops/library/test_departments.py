@@ -54,6 +54,18 @@ def test_on_a_shared_key_the_departments_own_wins_then_the_later_and_the_loser_i
     assert "is not offered here" in client_of(cast.member).get(reverse("sops:mutual-aid")).text
 
 
+def test_a_commissions_draft_is_told_which_departments_would_not_follow_it(cast, client_of):
+    put_in_force(cast.neighbour, "mlfd")
+    county = draft(cast.commission, "gloucester")
+    assert [each.message for each in presenting.checks(county) if each.code.endswith("_in_use")] == [
+        "Evacuate will not be offered in Birch Fire, whose own signal has the key “evacuate”.",
+        "Some of these rules will not apply in Birch Fire, whose own rules differ.",
+    ]
+    actions.issue_version(approved(county), actor=SYSTEM)
+    answer = client_of(cast.member).get(f"/api/v1/versions/{county.pk}/advice/")
+    assert (answer.status_code, "Birch" in answer.text) == (200, False)
+
+
 def test_a_variant_needs_the_commissions_permission(cast):
     parent = put_in_force(cast.commission, "mlfd").procedure
     with pytest.raises(Conflict, match="does not permit"):

@@ -11,7 +11,7 @@ from evacportal.agencies.access import SYSTEM
 from sops import actions, audio, examples
 from sops.models import Procedure, Version
 from sops.spec import Item, ParOrder, Purpose, ToneShape
-from tests.sops.library.helpers import admin_url, as_sent, named, plain, wav
+from tests.sops.library.helpers import admin_url, as_sent, by, named, plain, wav
 from tests.sops.support import approved, draft, put_in_force
 
 START = "admin:sops_procedure_add"
@@ -256,6 +256,16 @@ def test_admins_search_reads_what_is_in_force_until_its_end_and_no_discarded_dra
     actions.discard_draft(draft(cast.department, plain(text="Nozzles.")), actor=SYSTEM)
     url = reverse("admin:sops_procedure_changelist")
     assert [author.get(url, {"q": q}).context["cl"].result_count for q in ("coupling", "nozzle")] == [1, 0]
+
+
+def test_whoever_issues_is_told_of_a_retirement_and_is_not_asked_to_approve_twice(cast, client_of):
+    later = timezone.localdate() + timedelta(days=9)
+    actions.retire_version(put_in_force(cast.department, plain()), actor=SYSTEM, text="x", effective_on=later)
+    second, client = approved(draft(cast.department, plain(text="B"))), client_of(cast.approver)
+    assert 'value="approve"' in client.get(admin_url("change", second)).text
+    actions.approve_version(second, actor=by(cast.approver), seen=second.content_hash)
+    page = client.get(admin_url("change", second)).text
+    assert ("is to be retired at" in page, 'value="approve"' in page) == (True, False)
 
 
 def test_a_refused_step_keeps_the_comment_and_settings_are_saved(cast, author):
