@@ -5,6 +5,7 @@ import shutil
 from functools import cached_property
 
 import pytest
+from django.db import connection
 from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
@@ -78,15 +79,20 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    others = {item for item in items if _is_for_another_database(item)}
     if config.getoption("--database-only"):
-        others = {item for item in items if not _uses_a_database(item) or "chromium" in item.fixturenames}
-        config.hook.pytest_deselected(items=list(others))
-        items[:] = [item for item in items if item not in others]
+        others |= {item for item in items if not _uses_a_database(item) or "chromium" in item.fixturenames}
+    config.hook.pytest_deselected(items=list(others))
+    items[:] = [item for item in items if item not in others]
     # These mostly wait. As groups they start first, and each group sets up its installation once.
     faults = [item for item in items if "rig" in item.fixturenames and item.path.parent.name == "faults"]
     for number, item in enumerate(faults):
         group = "outage" if "two_minutes" in item.name or "sharing" in item.path.name else number % 2
         item.add_marker(pytest.mark.xdist_group(f"faults-{group}"))
+
+
+def _is_for_another_database(item):
+    return any(connection.vendor not in mark.args for mark in item.iter_markers("only_on"))
 
 
 def _uses_a_database(item):

@@ -82,10 +82,12 @@ def _database() -> dict[str, Any]:
         else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "evacportal.sqlite3"}
     )
     if "sqlite" in database["ENGINE"]:
+        database["ENGINE"] = "evacportal.sqlite"
         options = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 20,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            # Each thread has a cache, which any other's write empties. So a small one does as well.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-400",
         }
     else:
         options = {"connect_timeout": 2, "tcp_user_timeout": 5000}
