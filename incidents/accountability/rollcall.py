@@ -71,6 +71,7 @@ def begin(
     for answer in answers:
         if earlier := short.get(answer.crew_id):
             answer.state, answer.counted, answer.missing = earlier.state, earlier.counted, earlier.missing
+            answer.counted_at = earlier.counted_at
     insert_all(answers)
     data = {
         "par": par.pk,
@@ -85,6 +86,7 @@ def begin(
 
 def end(par: Par, state: Par.State, summary: str, actor: Actor, at: datetime) -> Entry:
     """End a PAR that was not completed."""
+    at = max(at, par.opened_at)  # What replaces it may have been entered late.
     par.state, par.ended_at = state, at
     par.save(update_fields=["state", "ended_at"])
     data = {"par": par.pk, "outstanding": [answer.as_data() for answer in outstanding(par)]}

@@ -190,3 +190,15 @@ def test_more_units_cost_an_order_no_more_accountability_queries(cast):
     with CaptureQueriesContext(connection) as queries:
         scene.order()
     assert sum("accountability_" in query["sql"] for query in queries) <= 7
+
+
+def test_a_late_entry_of_a_mayday_neither_hides_a_shortfall_nor_ends_a_par_before_it_began(cast):
+    scene, start = Scene(cast), timezone.now()
+    with time_machine.travel(start + timedelta(minutes=5)):
+        actions.start_par(scene.incident, actor=scene.actor)
+        scene.count(scene.engine, 3)
+        scene.declare(at=start + timedelta(minutes=1), broadcast=False)
+        with pytest.raises(Conflict, match="later count"):
+            scene.count(scene.engine, 4, at=start + timedelta(minutes=2))
+    replaced, _ = scene.incident.pars.all()
+    assert replaced.ended_at == replaced.opened_at
