@@ -1,24 +1,30 @@
-"""Queries that are built and compiled once, for the path of an order.
+"""Queries that are built and compiled once, for the path of an order and the consoles that watch it.
 
-The ORM takes several times longer to write a small query than the database takes to answer it. Use this
-where a profile shows that, and an ordinary queryset everywhere else.
+The ORM takes several times longer to write a small query, and to make objects of its rows, than the database
+takes to answer it. Use this where a profile shows that, and an ordinary queryset everywhere else.
 """
 
-from collections.abc import Callable, Sequence
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
-from itertools import count, islice
+from functools import cache, lru_cache
+from inspect import signature
+from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 from django.db import connection, connections, models
 from django.db.models import QuerySet
+from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
 
 Row = TypeVar("Row")
 Instance = TypeVar("Instance", bound=models.Model)
 
 _AT_ONCE = 200
+_PLACEHOLDER = re.compile(r"(?<!%)%s")
 _AS_THEY_ARE = (
     models.ForeignKey,
     models.IntegerField,
@@ -44,35 +50,125 @@ class prepared(Generic[Row]):
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
         self._build = build
-        self._compiled = lru_cache(maxsize=32)(self._compile)
+        self._compiled = cache(self._compile)
+        _DECLARED.add(self)
 
     def __call__(self, *arguments: Any) -> list[Row]:
-        shape, values = [], []
+        values = []
         for argument in arguments:
             if not isinstance(argument, list):
-                shape.append(1)
-                values.append(argument)
+                values.append([_adapt(argument)])
             elif not argument:
                 return []
             else:  # Repeating the last item keeps the number of distinct queries small.
-                shape.append(size := 1 << (len(argument) - 1).bit_length())
-                values += argument + argument[-1:] * (size - len(argument))
-        queryset, compiler, sql, params = self._compiled(tuple(shape))
-        filled = [_adapt(values[param.place]) if isinstance(param, _Slot) else param for param in params]
-        queryset, compiler = _shallow(queryset), _shallow(compiler)
+                padding = (1 << (len(argument) - 1).bit_length()) - len(argument)
+                values.append([*map(_adapt, argument + argument[-1:] * padding)])
+        return self._compiled(len(values)).run(values)
+
+    def _compile(self, arguments: int) -> "_Statement":
+        return _Statement(self._build(*(RawSQL("%s", [_Slot(place)]) for place in range(arguments))))
+
+
+_DECLARED: WeakSet[prepared[Any]] = WeakSet()
+
+
+def compile_all() -> None:
+    """Call at start-up, so that the first order does not pay for it."""
+    for query in list(_DECLARED):
+        query._compiled(len(signature(query._build).parameters))
+
+
+class _Statement:
+    def __init__(self, queryset: Any) -> None:
+        self._queryset = queryset
+        self._compiler = compiler = queryset.query.get_compiler("default")
+        sql, self._params = compiler.as_sql()
+        columns = [column for column, *_ in compiler.select]
+        self._converters = compiler.get_converters(columns)
+        self._instance = None if queryset._fields is not None else _maker(compiler, compiler.klass_info)
+        fields = [column.output_field for column in columns]
+        self._packed = connection.vendor == "sqlite" and not any(map(_is_binary, fields))
+        if self._packed:
+            self._floats = [at for at, field in enumerate(fields) if isinstance(field, models.FloatField)]
+            sql = _in_one_row(sql, len(columns), self._floats)
+        self._head, *self._tails = _PLACEHOLDER.split(sql)
+
+    def run(self, arguments: Sequence[list[Any]]) -> list[Any]:
+        sql, filled = [self._head], []
+        for param, tail in zip(self._params, self._tails, strict=True):
+            values = arguments[param.place] if isinstance(param, _Slot) else [param]
+            sql += "%s, " * (len(values) - 1), "%s", tail
+            filled += values
+        with connection.cursor() as cursor:
+            cursor.execute("".join(sql), filled)
+            rows: Iterable[Any] = self._unpack(cursor.fetchone()[0]) if self._packed else cursor.fetchall()
+        if self._converters:
+            rows = self._compiler.apply_converters(rows, self._converters)
+        if self._instance:
+            return [self._annotated(self._instance(row), row) for row in rows]
+        queryset = _shallow(self._queryset)
         queryset._query = _shallow(queryset.query)
-        queryset.query.get_compiler = lambda *_, **__: compiler
-        compiler.connection, compiler.as_sql = connections["default"], lambda: (sql, filled)
+        answered = SimpleNamespace(results_iter=lambda **_: map(tuple, rows))
+        queryset.query.get_compiler = lambda *_, **__: answered
         return list(queryset._iterable_class(queryset))
 
-    def _compile(self, shape: tuple[int, ...]) -> tuple[Any, Any, str, Sequence[Any]]:
-        slots = map(_Slot, count())
-        queryset = self._build(
-            *(RawSQL(", ".join(["%s"] * size), list(islice(slots, size))) for size in shape)
-        )
-        compiler = queryset.query.get_compiler("default")
-        sql, params = compiler.as_sql()
-        return queryset, compiler, sql, params
+    def _unpack(self, packed: str) -> list[list[Any]]:
+        rows: list[list[Any]] = json.loads(packed)
+        for at in self._floats:
+            for row in rows:
+                row[at] = None if row[at] == "NULL" else float(row[at])
+        return rows
+
+    def _annotated(self, instance: Any, row: Sequence[Any]) -> Any:
+        for name, at in self._compiler.annotation_col_map.items():
+            setattr(instance, name, row[at])
+        return instance
+
+
+def _is_binary(field: Any) -> bool:
+    return isinstance(field, models.BinaryField)
+
+
+def _in_one_row(sql: str, width: int, floats: Sequence[int]) -> str:
+    """Python's sqlite3 gives up its thread's turn at every row, which costs a busy process 0.3 ms each time.
+
+    SQLite's JSON rounds a float to 15 digits, and `quote` does not.
+    """
+    names = [f"c{at}" for at in range(width)]
+    cells = ", ".join(f"quote({name})" if at in floats else name for at, name in enumerate(names))
+    return (
+        f"WITH found({', '.join(names)}) AS ({sql}) SELECT json_group_array(json_array({cells})) FROM found"
+    )
+
+
+def _maker(compiler: Any, info: dict[str, Any]) -> Callable[[Sequence[Any]], Any]:
+    """Makes one model's instance, and its related ones, of a row. It calls no `__init__`."""
+    model, places = info["model"], info["select_fields"]
+    cells = {compiler.select[at][0].target.attname: at for at in places}
+    key = cells[model._meta.pk.attname]
+    related = [(other, _maker(compiler, other)) for other in info.get("related_klass_infos", ())]
+
+    def make(row: Sequence[Any]) -> Any:
+        if row[key] is None:
+            return None
+        instance = object.__new__(model)
+        vars(instance).update({name: row[at] for name, at in cells.items()})
+        instance._state = ModelState()
+        instance._state.adding, instance._state.db = False, "default"
+        for other, make_other in related:
+            other["local_setter"](instance, found := make_other(row))
+            if found is not None:
+                other["remote_setter"](found, instance)
+        return instance
+
+    return make
+
+
+def attach(owner: models.Model, name: str, rows: list[Any]) -> None:
+    """Make `owner.<name>.all()` give these rows, as `prefetch_related` would."""
+    queryset = getattr(owner, name).all()
+    queryset._result_cache, queryset._prefetch_done = rows, True
+    vars(owner).setdefault("_prefetched_objects_cache", {})[name] = queryset
 
 
 def _shallow(original: Any) -> Any:
@@ -99,10 +195,18 @@ def insert_all(rows: Sequence[Instance]) -> None:
                 for name, prepare in fields:
                     value = getattr(row, name)
                     values.append(value if value is None or prepare is None else prepare(value, database))
-            cursor.execute(f"{head} {', '.join([group] * len(batch))} RETURNING id", values)
-            # Keys rise in the order of the values, whatever order they are returned in.
-            for row, (key,) in zip(batch, sorted(cursor.fetchall()), strict=True):
+            keys = _insert(cursor, f"{head} {', '.join([group] * len(batch))}", values, len(batch))
+            for row, key in zip(batch, keys, strict=True):
                 row.pk, row._state.adding, row._state.db = key, False, "default"
+
+
+def _insert(cursor: Any, sql: str, values: list[Any], rows: int) -> Iterable[int]:
+    """The new keys, which rise in the order of the values."""
+    if connection.vendor == "sqlite":  # It has one writer at a time, so the keys are consecutive.
+        cursor.execute(sql, values)
+        return range(cursor.lastrowid - rows + 1, cursor.lastrowid + 1)
+    cursor.execute(f"{sql} RETURNING id", values)
+    return sorted(key for (key,) in cursor.fetchall())
 
 
 @lru_cache

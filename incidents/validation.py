@@ -30,7 +30,7 @@ def assign(row: models.Model, values: Mapping[str, Any], allowed: Collection[str
             before[name] = getattr(row, name)
             setattr(row, name, cleaned)
     if errors:
-        raise Invalid(" ".join(f"{name}: {' '.join(found)}" for name, found in errors.items()), fields=errors)
+        raise Invalid.of_fields(errors)
     return before
 
 

@@ -1,10 +1,14 @@
 from datetime import timedelta
 
+from django.db.models import F
+from django.forms import model_to_dict
 from django.utils import timezone
+from hypothesis import given
+from hypothesis import strategies as st
 
 from evacportal.agencies.models import Unit, User
 from evacportal.prepared import insert_all, prepared
-from incidents.models import Order
+from incidents.models import Order, Output, Worker
 from tests.incidents.support import an_incident, an_order
 
 
@@ -38,3 +42,27 @@ def test_dates_and_json_come_and_go_as_they_do_through_the_orm(cast):
     joined = prepared(lambda moment: User.objects.filter(date_joined__lte=moment))
     assert user in joined(timezone.now())
     assert joined(timezone.now() - timedelta(hours=1)) == []
+
+
+@given(st.text(st.characters(codec="utf-8", min_codepoint=1)), st.floats(-1e9, 1e9), st.booleans())
+def test_any_text_and_number_come_back_exactly(db, text, number, flag):
+    Worker.objects.all().delete()
+    Worker.objects.create(name=text[:100], stamp=[text], lag=number, retired=flag)
+    rows = Worker.objects.values_list("name", "stamp", "lag", "retired")
+    assert prepared(rows.all)() == [(text[:100], [text], number, flag)]
+
+
+def test_rows_keep_their_order_and_come_as_whole_instances(cast, django_assert_num_queries):
+    incident = an_incident(cast.department)
+    order = an_order(incident)
+    newest_first = Output.objects.select_related("crew", "order__incident").order_by("-pk")
+    found = prepared(lambda pk: newest_first.filter(order=pk).annotate(twice=F("pk") * 2))(order.pk)
+    expected = list(newest_first)
+    assert len(expected) > 1
+    with django_assert_num_queries(0):
+        for ours, theirs in zip(found, expected, strict=True):
+            assert model_to_dict(ours) == model_to_dict(theirs)
+            assert (ours.crew, ours.order.incident, ours.twice) == (theirs.crew, incident, 2 * theirs.pk)
+    found[0].name = "Renamed"
+    found[0].save()
+    assert newest_first.all().first().name == "Renamed"

@@ -14,7 +14,7 @@ from django.db import Error, connection
 from django.template import engines
 from django.urls import get_resolver
 
-from evacportal import asgi
+from evacportal import asgi, memory, prepared
 from evacportal.celery import SIGNALS, wake
 
 logger = logging.getLogger(__name__)
@@ -37,6 +37,7 @@ def serve(listener: socket.socket) -> None:
     # An order's thread, and the one that publishes it, must not wait long for a page that is rendering.
     # SQLite gives up its turn for every row, so a longer interval is paid hundreds of times in one query.
     sys.setswitchinterval(0.0002)
+    memory.give_back_promptly()
     warm_up()
     configuration = uvicorn.Config(
         asgi.application,
@@ -60,6 +61,7 @@ def warm_up() -> None:
     get_resolver().reverse_dict  # noqa: B018
     _compile_templates()
     try:
+        prepared.compile_all()
         wake("incidents.tasks.ping", lane=SIGNALS)
         for pool in asgi.POOLS:
             _connect_each_thread(pool.executor)

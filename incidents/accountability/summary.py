@@ -1,11 +1,13 @@
 """Accountability as others read it."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import Max, Prefetch, QuerySet
 
+from evacportal.prepared import attach, prepared
 from incidents.accountability import standing
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
 from incidents.models import Incident
@@ -41,16 +43,59 @@ def with_measures(emergencies: QuerySet[Emergency]) -> QuerySet[Emergency]:
 
 def accountability_of(incident_ids: Collection[int]) -> dict[int, Accountability]:
     """The same few queries however many incidents are asked for."""
-    found = {incident: Accountability() for incident in incident_ids}
-    for par in with_answers(_latest_pars(incident_ids)):
+    found, ids = {incident: Accountability() for incident in incident_ids}, list(incident_ids)
+    pars, emergencies = _pars(ids), _emergencies(ids)
+    _attach(pars, "answers", "par", _answers([par.pk for par in pars]))
+    _attach(emergencies, "measures", "emergency", _measures([call.pk for call in emergencies]))
+    for par in pars:
         found[par.incident_id].par = par
-    for evacuation in Evacuation.objects.filter(incident__in=incident_ids):
+    for evacuation in _evacuations(ids):
         found[evacuation.incident_id].evacuation = evacuation
-    for silence in Silence.objects.filter(incident__in=incident_ids, ended_at=None):
+    for silence in _silences(ids):
         found[silence.incident_id].silence = silence
-    for emergency in with_measures(Emergency.objects.filter(incident__in=incident_ids)):
+    for emergency in emergencies:
         found[emergency.incident_id].emergencies.append(emergency)
     return found
+
+
+def _attach(owners: list[Any], name: str, link: str, rows: list[Any]) -> None:
+    owned = defaultdict(list)
+    for row in rows:
+        owned[getattr(row, f"{link}_id")].append(row)
+    for owner in owners:
+        attach(owner, name, owned[owner.pk])
+        for row in owned[owner.pk]:
+            setattr(row, link, owner)
+
+
+@prepared
+def _pars(incidents: list[int]) -> QuerySet[Par]:
+    return _latest_pars(incidents)
+
+
+@prepared
+def _answers(pars: list[int]) -> QuerySet[Answer]:
+    return Answer.objects.filter(par__in=pars).select_related("crew")
+
+
+@prepared
+def _evacuations(incidents: list[int]) -> QuerySet[Evacuation]:
+    return Evacuation.objects.filter(incident__in=incidents)
+
+
+@prepared
+def _silences(incidents: list[int]) -> QuerySet[Silence]:
+    return Silence.objects.filter(incident__in=incidents, ended_at=None)
+
+
+@prepared
+def _emergencies(incidents: list[int]) -> QuerySet[Emergency]:
+    return Emergency.objects.filter(incident__in=incidents).select_related("crew")
+
+
+@prepared
+def _measures(emergencies: list[int]) -> QuerySet[Measure]:
+    return Measure.objects.filter(emergency__in=emergencies).select_related("crew")
 
 
 def _latest_pars(incidents: Collection[Any]) -> QuerySet[Par]:

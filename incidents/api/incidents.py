@@ -23,6 +23,8 @@ from incidents.api import serializers as shapes
 from incidents.api.orders import IDEMPOTENCY_KEY, PLACED, placed_response
 from incidents.models import Crew, Incident, IncidentChannel
 
+_NEW_ORDER = shapes.NewOrderSerializer()  # One for all: making its fields would hold up each order.
+
 
 class BySeq(Paging):
     ordering = "seq"
@@ -83,7 +85,7 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
     def orders(self, request: Request, pk: str) -> Response:
         """Order a signal. A retry with the same Idempotency-Key answers 200 with the first order."""
         incident, key = self.get_object(), request.headers.get("Idempotency-Key", "")
-        body = self.validated(shapes.NewOrderSerializer)
+        body = _NEW_ORDER.run_validation(request.data)
         return placed_response(actions.place_order(incident, actor=self.actor, idempotency_key=key, **body))
 
     @extend_schema(responses=shapes.OrderSerializer(many=True), filters=False)

@@ -22,10 +22,11 @@ IDEMPOTENCY_KEY = OpenApiParameter(
     description="Up to 200 characters, unique in the incident.",
 )
 PLACED = {200: shapes.OrderSerializer, 201: shapes.OrderSerializer}
+_ORDER = shapes.OrderSerializer()  # One for all, since making its fields costs more than using them.
 
 
 def placed_response(placed: actions.Placed) -> Response:
-    return Response(shapes.OrderSerializer(placed.order).data, 201 if placed.new else 200)
+    return Response(_ORDER.to_representation(placed.order), 201 if placed.new else 200)
 
 
 class OrderViewSet(mixins.RetrieveModelMixin, ScopedViewSet):

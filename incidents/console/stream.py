@@ -69,6 +69,10 @@ class Watcher:
             ]
         )
 
+    @property
+    def beat_is_due(self) -> bool:
+        return time.monotonic() - self._beaten >= BEAT_SECONDS
+
     def _incidents(self, picture: Picture, visible: dict[int, Seen]) -> Iterator[str]:
         for pk in self.grant.asked:
             if pk in self.grant.incidents and pk in visible:
@@ -100,7 +104,7 @@ class Watcher:
             "alarms": self.grant.alarms,
             "open": list(self._cards),
         }
-        if status != self._status or time.monotonic() - self._beaten >= BEAT_SECONDS:
+        if status != self._status or self.beat_is_due:
             self._status, self._beaten = status, time.monotonic()
             yield _event("beat", encode({"now": time.time(), **status}))
 
@@ -115,6 +119,7 @@ class Hub:
     def __init__(self) -> None:
         self.watchers: set[Watcher] = set()
         self.pictures: dict[Watcher, Picture] = {}
+        self._shown: dict[Watcher, tuple[Picture, Grant]] = {}
         self._task: asyncio.Task[None] | None = None
 
     def join(self, watcher: Watcher) -> None:
@@ -125,6 +130,7 @@ class Hub:
     def leave(self, watcher: Watcher) -> None:
         self.watchers.discard(watcher)
         self.pictures.pop(watcher, None)
+        self._shown.pop(watcher, None)
 
     async def _watch(self) -> None:
         thread, lookout = ThreadPoolExecutor(1, "console-lookout"), Lookout()
@@ -149,8 +155,11 @@ class Hub:
         agencies = {pk for grant in grants.values() if grant.board for pk in grant.agencies}
         picture = await asyncio.wrap_future(thread.submit(lookout.look, incidents, agencies))
         for watcher, grant in grants.items():
-            if watcher in self.watchers and watcher.grant == grant:
-                self.pictures[watcher] = picture
+            if watcher not in self.watchers or watcher.grant is not grant:
+                continue
+            shown_picture, shown_grant = self._shown.get(watcher, (None, None))
+            if shown_picture is not picture or shown_grant is not grant or watcher.beat_is_due:
+                self.pictures[watcher], self._shown[watcher] = picture, (picture, grant)
                 watcher.woken.set()
 
 

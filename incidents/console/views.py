@@ -24,16 +24,17 @@ from evacportal.operations import checklist
 from hardware.models import Channel, Horn
 from hardware.simulation.panel import groups_for
 from incidents import audio, readiness
-from incidents.access import OPERATORS, holds_on
+from incidents.access import OPERATORS, holds_on, visible_incident
 from incidents.console import state
 from incidents.console.state import board as cards
 from incidents.console.state import scene
 from incidents.models import Incident
+from incidents.review.access import READERS
 from sops.playbook import playbook_for, recordings_for
 from sops.rendering import tone_clip
 from sops.tones import tones_of
 
-REVIEWERS = (Role.SAFETY_OFFICER, Role.ADMINISTRATOR, Role.COMMANDER)
+REVIEWERS = READERS
 MOST_WATCHED = 100
 _IDS = re.compile(r"([0-9]{1,18}(,[0-9]{1,18})*)?")
 
@@ -62,7 +63,7 @@ def board(request: HttpRequest) -> HttpResponse:
 @require_GET
 @never_cache
 def incident(request: HttpRequest, pk: int) -> HttpResponse:
-    shown, actor = _visible(request, pk), actor_of(request)
+    shown, actor = visible_incident(user_of(request), pk), actor_of(request)
     context = {
         "incident": shown,
         "boot": {**_boot(request), "id": pk, "may": _powers(actor, shown), "incident": state.whole(pk)},
@@ -100,12 +101,6 @@ def _powers(actor: Actor, shown: Incident) -> dict[str, Any]:
         "departments": user.agency_ids(*OPERATORS),
         "review": user.holds(owner, *REVIEWERS) and reverse("review:incident", args=[shown.pk]),
     }
-
-
-def _visible(request: HttpRequest, pk: int) -> Incident:
-    return get_object_or_404(
-        Incident.objects.visible_to(user_of(request)).select_related("department"), pk=pk
-    )
 
 
 @require_GET
@@ -168,7 +163,7 @@ def choices(request: HttpRequest, pk: int) -> HttpResponse:
 @cache_control(private=True, max_age=86400)
 def clip(request: HttpRequest, pk: int, digest: str) -> HttpResponse:
     """One cue of an order, exactly as a gateway would get it."""
-    for wav in audio.clips_of(_visible(request, pk).pk, [digest]).values():
+    for wav in audio.clips_of(visible_incident(user_of(request), pk).pk, [digest]).values():
         return HttpResponse(wav, content_type="audio/wav")
     raise Http404
 
@@ -178,7 +173,7 @@ def clip(request: HttpRequest, pk: int, digest: str) -> HttpResponse:
 @never_cache
 def tone(request: HttpRequest, pk: int, signal: str, step: int) -> HttpResponse:
     """One tone of a signal in force, for the sound check and for when the server is out of reach."""
-    offered = playbook_for(_visible(request, pk).department).find(signal)
+    offered = playbook_for(visible_incident(user_of(request), pk).department).find(signal)
     steps = offered.signal.radio.steps if offered and offered.signal.radio else ()
     if offered is None or step >= len(steps) or not steps[step].tone:
         raise Http404

@@ -1,16 +1,14 @@
 """Reading what has changed, once for all the consoles of this process. Nothing here touches the broker."""
 
 import json
-import operator
 import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import reduce
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from evacportal.audit.models import Event
 from evacportal.prepared import prepared
@@ -23,7 +21,6 @@ ROUND_SECONDS = 1.0
 SCENE_ROUNDS = 20  # A scene is the dearest part, so the incidents take turns.
 _ON_BOARD = ("health", state.CARD)
 _HEAD = ("pk", "chain", "chain__head_seq", "department", "closed_at")
-_AT_ONCE = 200  # SQLite limits the depth of a condition.
 
 
 def encode(value: Any) -> str:
@@ -44,7 +41,7 @@ class Seen:
 class Picture:
     incidents: dict[int, Seen] = field(default_factory=dict)
     faults: tuple[str, ...] = ()
-    _views: dict[tuple[int, ...], Any] = field(default_factory=dict, init=False)
+    _views: dict[tuple[int, ...], Any] = field(default_factory=dict, init=False, compare=False)
 
     def view_of(self, agencies: list[int]) -> tuple[dict[int, Seen], dict[int, str]]:
         """The incidents that these agencies may see, and the open ones' cards. Colleagues share the work."""
@@ -56,7 +53,7 @@ class Picture:
 
 
 class Lookout:
-    """Used from one thread. Each look returns a new picture, so others may keep reading the last."""
+    """Used from one thread. A picture never changes, so others may keep reading the last."""
 
     def __init__(self) -> None:
         self._picture = Picture()
@@ -85,7 +82,8 @@ class Lookout:
         for name in state.READERS:
             self._read(name, [pk for pk in seen if name in wanted[pk] and name not in seen[pk].parts], seen)
         self._active &= set(seen)
-        self._picture = Picture(seen, faults)
+        if (picture := Picture(seen, faults)) != self._picture:
+            self._picture = picture
         return self._picture
 
     def _begin_round(self, stale: dict[int, set[str]]) -> None:
@@ -110,12 +108,15 @@ class Lookout:
 
     def _changed(self, moved: dict[int, int]) -> dict[int, set[str]]:
         stale: dict[int, set[str]] = defaultdict(set)
-        since = [Q(chain=chain, seq__gt=self._picture.incidents[pk].seq) for chain, pk in moved.items()]
-        for start in range(0, len(since), _AT_ONCE):
-            events = Event.objects.filter(reduce(operator.or_, since[start : start + _AT_ONCE]))
-            for chain, kind in events.order_by().values_list("chain", "kind").distinct():
-                stale[moved[chain]] |= state.changed_by(kind)
+        for chain, pk in moved.items():
+            for kind in _kinds_since(chain, self._picture.incidents[pk].seq):
+                stale[pk] |= state.changed_by(kind)
         return stale
+
+
+@prepared
+def _kinds_since(chain: int, seq: int) -> QuerySet[Event, Any]:
+    return Event.objects.filter(chain=chain, seq__gt=seq).order_by().values_list("kind", flat=True).distinct()
 
 
 @prepared
@@ -130,9 +131,11 @@ def _on_board(agencies: list[int]) -> QuerySet[Incident, Any]:
 
 def _guests(incidents: Iterable[int]) -> dict[int, list[int]]:
     found: dict[int, list[int]] = {pk: [] for pk in incidents}
-    if found:
-        for incident, department in Guest.objects.filter(incident__in=found).values_list(
-            "incident", "department"
-        ):
-            found[incident].append(department)
+    for incident, department in _admitted(list(found)):
+        found[incident].append(department)
     return found
+
+
+@prepared
+def _admitted(incidents: list[int]) -> QuerySet[Guest, Any]:
+    return Guest.objects.filter(incident__in=incidents).values_list("incident", "department")

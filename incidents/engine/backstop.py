@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+import time
 
 from django.db import connection
 
@@ -16,12 +17,13 @@ GRACE_SECONDS = 0.1
 
 
 def watch(order_id: int) -> None:
-    threading.Timer(GRACE_SECONDS, _silence, [order_id]).start()
+    threading.Thread(target=_silence, args=(order_id, time.monotonic() + GRACE_SECONDS)).start()
 
 
-def _silence(order_id: int) -> None:
+def _silence(order_id: int, due: float) -> None:
     try:
         horns = list(Output.objects.filter(order=order_id, kind=Output.Kind.HORN).exclude(device=""))
+        time.sleep(max(due - time.monotonic(), 0))
         others = Output.objects.filter(holds__in=[horn.device for horn in horns]).exclude(order=order_id)
         taken = set(others.values_list("holds", flat=True))
         asyncio.run(_all_off([horn.wiring for horn in horns if horn.wiring and horn.device not in taken]))

@@ -9,6 +9,7 @@ import redis
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 
+from evacportal import prepared
 from hardware import warmup
 from incidents.engine import claims, timing
 from incidents.engine.lease import Lease
@@ -86,6 +87,7 @@ class Conductor:
 
 
 def _warm_once() -> None:
+    prepared.compile_all()
     warmup.warm()
     connection.close()
     time.sleep(60)

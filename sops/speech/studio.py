@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-CACHE_BYTES = 16_000_000
+CACHE_BYTES = 4_000_000
 MOST_WAITING = 400
 
 Key = tuple[tuple[Voice, ...], str]

@@ -105,3 +105,7 @@ def test_events_are_paged_in_order_and_can_be_resumed(cast, client_of):
     assert [event["seq"] for event in first["results"] + second["results"]] == [2, 3, 4, 5]
     assert second["next"] is None
     assert {"seq", "at", "kind", "actor", "hash"} <= set(first["results"][0])
+
+
+def test_an_id_too_large_for_the_database_is_not_found(cast, client_of):
+    assert client_of(cast.dispatcher).get(f"/incidents/{10**30}/").status_code == 404

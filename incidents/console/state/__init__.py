@@ -34,6 +34,8 @@ _CHANGES = {
 def changed_by(kind: str) -> frozenset[str]:
     if kind in record.UNREMARKABLE:
         return frozenset({"orders"})
+    if kind == "order.started":
+        return _CHANGES["step"]
     return _CHANGES.get(kind.partition(".")[0]) or frozenset(READERS)
 
 

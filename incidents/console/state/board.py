@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
+from evacportal.prepared import prepared
 from incidents.accountability.models import Answer, Emergency, Measure, Par
 from incidents.accountability.summary import Accountability, accountability_of
 from incidents.console.state import health
@@ -25,8 +26,7 @@ def open_to(agencies: Collection[int]) -> QuerySet[Incident]:
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     standing, horns = accountability_of(ids), health.read(ids)
-    sounding = dict(Order.objects.filter(incident__in=ids, finished_at=None).values_list("incident", "name"))
-    incidents = Incident.objects.filter(pk__in=ids).select_related("department")
+    sounding = dict(_sounding(list(ids)))
     return {
         incident.pk: {
             **{name: getattr(incident, name) for name in _FACTS},
@@ -36,8 +36,19 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
             "dead_horns": sum(horn["ok"] is False for horn in horns[incident.pk]),
             **_concerns(standing[incident.pk]),
         }
-        for incident in incidents.annotate(units=Count("crews", filter=Q(crews__released_at=None)))
+        for incident in _incidents(list(ids))
     }
+
+
+@prepared
+def _sounding(incidents: list[int]) -> QuerySet[Order, Any]:
+    return Order.objects.filter(incident__in=incidents, finished_at=None).values_list("incident", "name")
+
+
+@prepared
+def _incidents(ids: list[int]) -> QuerySet[Any]:
+    incidents = Incident.objects.filter(pk__in=ids).select_related("department")
+    return incidents.annotate(units=Count("crews", filter=Q(crews__released_at=None)))
 
 
 def _concerns(standing: Accountability) -> dict[str, Any]:

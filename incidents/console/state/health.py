@@ -2,25 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import datetime
 from typing import Any
 
-from hardware.health import health_of
-from hardware.models import Horn
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.utils import timezone
+
+from evacportal.prepared import prepared
+from hardware.health import STALE, Health, health_of
 from incidents.models import Crew
+
+_WELL = Health(True)
+_WORST_FIRST = (False, None, True)
 
 
 def read(ids: Collection[int]) -> dict[int, list[dict[str, Any]]]:
     """A row for each unit that has a horn. `ok` is that of its worst, and None when nothing is known."""
-    crews = Crew.objects.filter(incident__in=ids, released_at=None, incident__closed_at=None).exclude(
-        unit=None
-    )
-    horns = list(Horn.objects.filter(unit__in=crews.values("unit"), enabled=True).values_list("pk", "unit"))
-    health, by_unit = health_of(horn for horn, _ in horns), defaultdict(list)
-    for horn, unit in horns:
-        by_unit[unit].append(health[horn])
+    horns, by_crew = _horns(list(ids), timezone.now() - STALE), defaultdict(list)
+    doubtful = [horn for *_, horn, well in horns if not well]
+    health = health_of(doubtful) if doubtful else {}
+    for incident, crew, horn, _ in horns:
+        by_crew[incident, crew].append(health.get(horn, _WELL))
     found: dict[int, list[dict[str, Any]]] = {incident: [] for incident in ids}
-    for crew, incident, unit in crews.values_list("pk", "incident", "unit"):
-        if by_unit[unit]:
-            worst = min(by_unit[unit], key=lambda one: (False, None, True).index(one.ok))
-            found[incident].append({"crew": crew, "ok": worst.ok, "detail": "" if worst.ok else worst.detail})
+    for (incident, crew), healths in by_crew.items():
+        worst = min(healths, key=lambda one: _WORST_FIRST.index(one.ok))
+        found[incident].append({"crew": crew, "ok": worst.ok, "detail": "" if worst.ok else worst.detail})
     return found
+
+
+@prepared
+def _horns(incidents: list[int], lately: datetime) -> QuerySet[Any, Any]:
+    crews = Crew.objects.filter(incident__in=incidents, released_at=None, incident__closed_at=None)
+    well = Q(unit__horns__health__ok=True, unit__horns__health__checked_at__gte=lately)
+    crews = crews.filter(unit__horns__enabled=True)
+    return crews.values_list("incident", "pk", "unit__horns", ExpressionWrapper(well, BooleanField()))

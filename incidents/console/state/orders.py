@@ -5,6 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
+from django.db.models import QuerySet
+
+from evacportal.prepared import prepared
 from incidents.clock import Stamp
 from incidents.models import Order, Output, Step
 from sops.spec import Purpose
@@ -20,10 +23,7 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     """`latest` is each signal's newest order, from which a page derives its idempotency keys."""
     found: dict[int, dict[str, Any]] = {incident: {"shown": [], "latest": {}} for incident in ids}
     wanted, recent, evacuated = [], defaultdict[int, int](int), set()
-    rows = Order.objects.filter(incident__in=ids).order_by("-pk")
-    for pk, incident, signal, purpose, state in rows.values_list(
-        "pk", "incident", "signal", "purpose", "state"
-    ):
+    for pk, incident, signal, purpose, state in _all_orders(list(ids)):
         found[incident]["latest"].setdefault(signal, pk)
         recent[incident] += 1
         last_evacuation = purpose == Purpose.EVACUATION and incident not in evacuated
@@ -36,7 +36,7 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
         ):
             wanted.append(pk)
     outputs = _outputs(wanted)
-    for order in Order.objects.filter(pk__in=wanted).order_by("-pk").values(*_ORDER, *_PROGRESS):
+    for order in _orders(wanted):
         # On this process's wall clock, which is also what the stream's beats carry.
         origin = round(time.time() - Stamp(*order["origin"]).age(), 2)
         found[order["incident"]]["shown"].append({**order, "origin": origin, "outputs": outputs[order["id"]]})
@@ -45,11 +45,10 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
 
 def _outputs(orders: list[int]) -> dict[int, list[dict[str, Any]]]:
     steps = defaultdict(list)
-    rows = Step.objects.filter(output__order__in=orders)
-    for output, *step in rows.values_list("output", "index", "through", "status", "interrupted", "detail"):
+    for output, *step in _steps(orders):
         steps[output].append(step)
     found = defaultdict(list)
-    for output in Output.objects.filter(order__in=orders).values(*_OUTPUT):
+    for output in _output_rows(orders):
         found[output["order"]].append({**output, **_results(steps[output["id"]])})
     return found
 
@@ -66,3 +65,25 @@ def _results(steps: list[list[Any]]) -> dict[str, Any]:
             results[index], details[index] = "interrupted" if interrupted else status, detail
     faults = [details[index] for index, status in results.items() if status in Step.NEEDS_A_PERSON]
     return {"steps": results, "failed": bool(faults), "fault": next(filter(None, faults), "")}
+
+
+@prepared
+def _all_orders(incidents: list[int]) -> QuerySet[Order, Any]:
+    rows = Order.objects.filter(incident__in=incidents).order_by("-pk")
+    return rows.values_list("pk", "incident", "signal", "purpose", "state")
+
+
+@prepared
+def _orders(orders: list[int]) -> QuerySet[Order, Any]:
+    return Order.objects.filter(pk__in=orders).order_by("-pk").values(*_ORDER, *_PROGRESS)
+
+
+@prepared
+def _output_rows(orders: list[int]) -> QuerySet[Output, Any]:
+    return Output.objects.filter(order__in=orders).values(*_OUTPUT)
+
+
+@prepared
+def _steps(orders: list[int]) -> QuerySet[Step, Any]:
+    rows = Step.objects.filter(output__order__in=orders)
+    return rows.values_list("output", "index", "through", "status", "interrupted", "detail")

@@ -15,11 +15,11 @@ LINES = 30
 # The timeline shows these. In the log they would bury everything else.
 UNREMARKABLE = ("step.confirmed", "step.sent", "step.stopped")
 _LINE = ("seq", "at", "recorded_at", "kind", "actor", "summary")
+_SHAPE = AccountabilitySerializer()  # One for all, since making its fields costs more than using them.
 
 
 def accountability(ids: Collection[int]) -> dict[int, Any]:
-    found = accountability_of(ids)
-    return dict(zip(found, AccountabilitySerializer(list(found.values()), many=True).data, strict=True))
+    return {pk: _SHAPE.to_representation(found) for pk, found in accountability_of(ids).items()}
 
 
 @prepared
@@ -34,5 +34,9 @@ def _newest(chain: int) -> QuerySet[Event, Any]:
 
 def trail(ids: Collection[int]) -> dict[int, list[Any]]:
     """One query per incident: each reads only the end of an index, however long the trail is."""
-    chains = Incident.objects.filter(pk__in=ids).values_list("pk", "chain")
-    return {incident: _newest(chain) for incident, chain in chains}
+    return {incident: _newest(chain) for incident, chain in _chains(list(ids))}
+
+
+@prepared
+def _chains(incidents: list[int]) -> QuerySet[Incident, Any]:
+    return Incident.objects.filter(pk__in=incidents).values_list("pk", "chain")

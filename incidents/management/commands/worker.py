@@ -9,6 +9,7 @@ from django.core.management.base import BaseCommand
 from django.db import connection
 from django.db.backends.signals import connection_created
 
+from evacportal import memory
 from evacportal.celery import SIGNALS, app
 from incidents.engine.conductor import Conductor
 
@@ -24,6 +25,9 @@ class Command(BaseCommand):
         setup_logging.connect(lambda **_: None, weak=False)
         # Left alone, Celery closes the database connection around every task.
         app.conf.update(CELERY_DB_REUSE_MAX=sys.maxsize)
+        # A lost message costs nothing, so the broker need not keep a copy until it is acknowledged.
+        app.conf.broker_transport_options["ack_emulation"] = False
+        memory.give_back_promptly()
         with suppress(PermissionError):  # Where it is allowed, nothing else on the machine comes first.
             os.setpriority(os.PRIO_PROCESS, 0, PRIORITY)
         # The thread that times the signals must never wait long for the thread that writes the record.

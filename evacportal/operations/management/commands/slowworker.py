@@ -7,6 +7,7 @@ from celery import signals
 from django.core.management.base import BaseCommand
 from django.utils.module_loading import autodiscover_modules
 
+from evacportal import memory
 from evacportal.celery import SLOW, app
 from evacportal.operations.scheduler import Scheduler
 from evacportal.schedule import JOBS
@@ -22,6 +23,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         os.nice(NICENESS)
+        memory.give_back_promptly()
         # Checks would import every view, and Celery would replace our logging with its own.
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         signals.setup_logging.connect(lambda **details: None, weak=False)
