@@ -16,6 +16,13 @@ from tests.browser import PHONE, assert_accessible
 from tests.console.support import LISTEN, assert_fits, button, fill, live, send, unit
 from tests.rig.installation import until
 
+TWO_AUTHORITIES = """
+format: 1
+number: "1"
+title: Alder evacuation
+signals: [{key: evacuate, name: Evacuate, ordered_by: [incident_commander], horn: {blasts: [1]}}]
+rules: {par: {triggers: [evacuation]}, reentry: {authority: [incident_commander, safety_officer]}}
+"""
 # As when an update moves the button from under a finger. It then waits for longer than a hold takes.
 TAP_THAT_ENDS_ELSEWHERE = """ending => {
   document.getElementById("declare-mayday").dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }));
@@ -177,3 +184,14 @@ def test_a_tap_that_ends_off_its_button_is_no_hold(portal, cast, open_page, endi
     send(page, "#declare-urgent")
     expect(page.locator(".call h2")).to_have_text(["URGENT 1"])
     assert [call.kind for call in scene.incident.emergencies.all()] == ["urgent"]
+
+
+def test_the_commanders_name_is_not_put_to_another_authoritys_reentry(portal, cast, open_page):
+    scene = Scene(cast, TWO_AUTHORITIES, commander="Chief Example")
+    scene.order()
+    scene.count_everyone()
+    page = live(open_page(portal.console(scene.incident), cast.dispatcher))
+    button(page, "Re-entry").click()
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Chief Example")
+    fill(page, "Authorise re-entry", {"Authorised by": "The safety officer"})
+    assert scene.events("reentry.")[0].summary == "Re-entry was authorised by the safety officer."

@@ -3,7 +3,8 @@ import { act } from "./api.js";
 import { badge, button, h } from "./dom.js";
 import { calls, crewOf, evacuation, here, isOpen, may, operates, timeOf, titleOf } from "./facts.js";
 import { DRILLS, clock, dotted, seconds, span } from "./format.js";
-import * as forms from "./forms.js";
+import * as forms from "./forms/accountability.js";
+import * as sceneForms from "./forms/scene.js";
 import * as sound from "./sound.js";
 import { linkBadge } from "./status.js";
 import { store } from "./store.js";
@@ -31,8 +32,8 @@ export function heading() {
         class: sound.isOn() ? "quiet" : "attention",
         key: "sound",
       }),
-      button("Details", forms.details, { class: "quiet" }),
-      button("Command", forms.command, { class: "quiet" }),
+      button("Details", sceneForms.details, { class: "quiet" }),
+      button("Command", sceneForms.command, { class: "quiet" }),
     ],
     may.review && h("a.button.quiet", { href: may.review }, "Review"),
     isOpen() && may.own && button("Close incident", forms.close, { class: "quiet" }),

@@ -3,7 +3,7 @@ import { act } from "./api.js";
 import { badge, button, fill, h, isEdited, panel } from "./dom.js";
 import { calls, here, operates, timeOf, titleOf } from "./facts.js";
 import { clock, dotted } from "./format.js";
-import * as forms from "./forms.js";
+import * as forms from "./forms/emergencies.js";
 import { store } from "./store.js";
 
 const NARROW_PIXELS = 900;

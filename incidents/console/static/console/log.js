@@ -3,10 +3,11 @@ import { act, complain, get } from "./api.js";
 import { badge, button, h, panel } from "./dom.js";
 import { here, may, operates, timeOf } from "./facts.js";
 import { dotted, seconds } from "./format.js";
-import * as forms from "./forms.js";
+import * as forms from "./forms/accountability.js";
+import * as sceneForms from "./forms/scene.js";
 import { draw, store } from "./store.js";
 
-const LATE_SECONDS = 30;
+const LATE_SECONDS = 60; // As in the review.
 const PAGE = 200;
 const GRAVE = /^(mayday\.(declared|reopened)|order\.(placed|missed)|step\.(failed|missed|unknown)|accountability)/;
 let earlier = [];
@@ -18,7 +19,7 @@ function channel(used) {
         class: "quiet",
         "aria-label": `Make primary: ${used.name}`,
       }),
-    button("Remove", () => forms.removeChannel(used), { class: "quiet", "aria-label": `Remove ${used.name}` }),
+    button("Remove", () => sceneForms.removeChannel(used), { class: "quiet", "aria-label": `Remove ${used.name}` }),
   ];
   return h(
     "li.task",
@@ -38,8 +39,8 @@ function guest(department) {
 export function resources() {
   const { channels, guests } = store.scene;
   const tools = operates() && [
-    button("Add channel", forms.addChannel),
-    may.own && button("Add mutual aid", forms.admitGuest),
+    button("Add channel", sceneForms.addChannel),
+    may.own && button("Add mutual aid", sceneForms.admitGuest),
     !store.accountability.silence && button("Start radio silence", () => act(`${here}silence/start/`)),
   ];
   return panel(
@@ -81,8 +82,8 @@ function line(event) {
 /** The stream carries the end of the trail. The rest is fetched when it is asked for. */
 async function showEarlier(oldest) {
   const after = Math.max(0, oldest - 1 - PAGE);
-  const page = await get(`${here}events/?after=${after}&limit=1000`).catch(complain);
-  if (page) earlier = page.results;
+  const page = await get(`${here}events/?after=${after}&limit=${PAGE}`).catch(complain);
+  if (page) earlier = [...earlier, ...page.results];
   draw();
 }
 

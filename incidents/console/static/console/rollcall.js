@@ -4,7 +4,8 @@ import { declaring } from "./commands.js";
 import { badge, button, h, panel } from "./dom.js";
 import { calls, crewOf, here, isOpen, may, operates, outstanding, teamsInside, timeOf } from "./facts.js";
 import { capital, clock, dotted, plural, seconds, span } from "./format.js";
-import * as forms from "./forms.js";
+import * as forms from "./forms/accountability.js";
+import * as sceneForms from "./forms/scene.js";
 import { guarded } from "./guard.js";
 import { draw, now, store } from "./store.js";
 
@@ -59,7 +60,7 @@ function about(crew) {
   const zone = crew.zone !== "unknown" && badge(`${capital(crew.zone)} zone`, crew.zone === "hot" ? "warning" : "");
   const size = crew.size === null ? "Head count not known" : `Crew of ${crew.size}`;
   const name = operates()
-    ? button(crew.label, () => forms.editCrew(crew), { class: "unit-name", "aria-label": `Edit ${crew.label}` })
+    ? button(crew.label, () => sceneForms.editCrew(crew), { class: "unit-name", "aria-label": `Edit ${crew.label}` })
     : h("span.unit-name", crew.label);
   return {
     name,
@@ -185,7 +186,7 @@ export function people() {
     nextPar(par),
     operates() && [
       !open && button("Start PAR", () => act(`${here}pars/`), { key: "start" }),
-      button("Add unit", forms.addCrew),
+      button("Add unit", sceneForms.addCrew),
     ],
   ];
   return panel(
