@@ -6,9 +6,6 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Self
 
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
-
 from evacportal.audit.hashing import canonical
 
 # What is signed begins with its purpose, so that no signature can be passed off as another kind.
@@ -19,6 +16,9 @@ RETIREMENT = b"evacportal retired key 1\n"
 
 class Key:
     def __init__(self, secret: str) -> None:
+        # Here and not above, because signal workers load this module and never sign.
+        from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
         seed = hashlib.sha256(b"evacportal seal key\n" + secret.encode()).digest()
         self._private = Ed25519PrivateKey.from_private_bytes(seed)
         self.public = self._private.public_key().public_bytes_raw().hex()
@@ -28,6 +28,9 @@ class Key:
 
 
 def is_signed(public: str, signature: str, purpose: bytes, message: bytes) -> bool:
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
     try:
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(public))
         key.verify(bytes.fromhex(signature), purpose + message)

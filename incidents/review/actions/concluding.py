@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import Sum
 
 from evacportal.agencies.access import Actor, require
-from evacportal.audit import blobs, seals
+from evacportal.audit import blobs, keys, seals
 from evacportal.audit.models import Chain
 from evacportal.errors import Conflict, Invalid, TooLarge
 from evacportal.text import one_line
@@ -53,6 +53,7 @@ def sign_off(incident: Incident, text: str = "", *, actor: Actor) -> Conclusion:
     """Fixes the findings, and seals the trail."""
     require(actor, incident.department_id, *REVIEWERS)
     conclusion = Conclusion(incident=incident, kind=Conclusion.Kind.SIGN_OFF, text=prose(text), **by(actor))
+    keys.current()  # Its first use loads a library, which must not happen under the write lock.
     with transaction.atomic():
         with changing(incident, closed_too=True) as entries:
             if incident.is_open:

@@ -8,7 +8,7 @@ from typing import IO
 from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
-from evacportal.audit import seals, trail
+from evacportal.audit import keys, seals, trail
 from evacportal.audit.trail import Entry
 from evacportal.offload import MAX_WAIT_SECONDS, Busy
 from incidents.models import Incident
@@ -53,6 +53,7 @@ def export(incident: Incident, name: str, *, actor: Actor) -> tuple[str, IO[byte
 def _record(incident: Incident, name: str, actor: Actor) -> Snapshot:
     versions = pinned_versions(incident)
     files = sorted({digest for version in versions for digest in bundle.files_of(version)})
+    keys.current()  # Its first use loads a library, which must not happen under the write lock.
     with transaction.atomic():
         chain = trail.lock(incident.chain_id)
         incident.refresh_from_db(fields=["address", "box", "commander", "closed_at"])
