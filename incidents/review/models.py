@@ -47,6 +47,8 @@ class Finding(Work):
 
 
 class CorrectiveAction(Work):
+    DROPPED = "Not done: its finding was withdrawn."
+
     incident = models.ForeignKey(Incident, on_delete=models.PROTECT, related_name="corrective_actions")
     finding = models.ForeignKey(Finding, on_delete=models.PROTECT, related_name="corrective_actions")
     text = models.TextField()
@@ -60,6 +62,10 @@ class CorrectiveAction(Work):
 
     def __str__(self) -> str:
         return self.text
+
+    @property
+    def was_dropped(self) -> bool:
+        return self.outcome == self.DROPPED
 
     @property
     def is_overdue(self) -> bool:

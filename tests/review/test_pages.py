@@ -8,6 +8,7 @@ from evacportal.agencies.access import SYSTEM
 from incidents.accountability.actions import add_note
 from incidents.actions import close_incident
 from incidents.models import Clip
+from incidents.review.actions import withdraw_finding
 from sops.audio import pcm_of
 from tests.browser import PHONE, assert_accessible
 from tests.incidents.support import PLAIN, an_incident, an_order, wired_channel, wired_unit
@@ -51,6 +52,13 @@ def test_the_trail_filters_and_shows_the_board_at_a_local_time(cast, client_of, 
         assert client.get(f"{path}?{nonsense}").status_code == 200
 
 
+def test_an_action_that_ended_with_its_finding_is_not_shown_as_done(cast, client_of):
+    scene = with_finding(cast)
+    withdraw_finding(scene.finding, "A mistake.", actor=scene.officer)
+    page = client_of(cast.safety_officer).get(f"/review/incidents/{scene.incident.pk}/findings/").text
+    assert (">Dropped " in page, ">Done " in page) == (True, False)
+
+
 @pytest.mark.django_db(transaction=True)
 def test_a_safety_officer_goes_from_a_deviation_to_a_sign_off(cast, live_server, open_page):
     department = cast.department
@@ -91,4 +99,5 @@ def test_a_safety_officer_goes_from_a_deviation_to_a_sign_off(cast, live_server,
     for path in (here, f"{here}trail/", f"{here}findings/", "actions/", "statistics/", "agency-trail/"):
         phone.goto(f"{live_server.url}/review/{path}")
         assert phone.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path
+        assert len({tab.bounding_box()["y"] for tab in phone.locator(".tabs a").all()}) == 1, path
         assert_accessible(phone)

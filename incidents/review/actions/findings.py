@@ -16,7 +16,7 @@ from incidents.models import Incident
 from incidents.review.access import REVIEWERS
 from incidents.review.actions._shared import by, entry, prose, require_unsigned
 from incidents.review.dossier import pinned_versions
-from incidents.review.models import Finding
+from incidents.review.models import CorrectiveAction, Finding
 from incidents.validation import assign
 from sops import actions as library
 from sops.models import Version
@@ -64,7 +64,7 @@ def withdraw_finding(finding: Finding, reason: str, *, actor: Actor) -> None:
         finding.withdrawn_because = reason
         finding.save()
         undone = finding.corrective_actions.filter(done_at=None)
-        undone.update(done_at=timezone.now(), outcome="Not done: its finding was withdrawn.")
+        undone.update(done_at=timezone.now(), outcome=CorrectiveAction.DROPPED)
         entries.append(_entry(finding, actor, "withdrawn", "was withdrawn"))
 
 

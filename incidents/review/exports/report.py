@@ -100,9 +100,9 @@ def _sections(rows: Sequence[Row], brief: set[str]) -> list[dict[str, Any]]:
         full, named = [], defaultdict(list)
         for row in group:
             if title in brief and row.verdict == Verdict.MET:
-                named[", ".join(row.basis_labels)].append(row.title)
+                named["; ".join(row.basis_labels)].append(row.title)
             else:
-                verdict = (row.verdict.label, row.verdict.hue, ", ".join(row.basis_labels))
+                verdict = (row.verdict.label, row.verdict.hue, "; ".join(row.basis_labels))
                 full.append([row.title, row.required, row.actual, *verdict, seqs.spell(row.events)])
         met = [f"Met{basis and f' ({basis})'}: {'; '.join(titles)}." for basis, titles in named.items()]
         sections.append({"title": title, "rows": full, "met": " ".join(met)})
