@@ -24,18 +24,29 @@ SOUND_SECONDS = 0.4
 def measure(label, demo):
     time.sleep(SETTLE_SECONDS)
     processes = figures.family([demo.pid])
-    before = figures.cpu_seconds(processes)
+    each_before = [figures.cpu_seconds([process]) for process in processes]
     time.sleep(IDLE_SECONDS)
-    share = (figures.cpu_seconds(processes) - before) / IDLE_SECONDS
+    share = (figures.cpu_seconds(processes) - sum(each_before)) / IDLE_SECONDS
     threads = figures.total(processes, lambda process: process.num_threads())
     sockets = figures.total(processes, lambda process: len(process.net_connections("all")))
     shared = figures.total(processes, lambda process: process.memory_full_info().pss) / 1e6
     print(
         f"{label}: {len(processes)} processes, {figures.megabytes(processes):.0f} MB resident "
         f"({shared:.0f} MB with shared pages counted once), {share:.1%} of a core, "
-        f"{threads} threads, {sockets} sockets",
-        flush=True,
+        f"{threads} threads, {sockets} sockets"
     )
+    for process, began in zip(processes, each_before, strict=True):
+        used = (figures.cpu_seconds([process]) - began) / IDLE_SECONDS
+        print(
+            f"  {name_of(process):14} {figures.megabytes([process]):4.0f} MB {used:5.1%} "
+            f"{process.num_threads():3} threads {len(process.net_connections('all')):3} sockets",
+            flush=True,
+        )
+
+
+def name_of(process):
+    words = process.cmdline()
+    return words[words.index("evacportal") + 1] if "evacportal" in words else process.name()
 
 
 def place_orders(url, slug, token, count):

@@ -23,3 +23,4 @@ else:
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_BROKER_URL = "memory://localhost"
 LOGGING_CONFIG = None  # The product logs from a thread, which pytest cannot capture.
+WHITENOISE_AUTOREFRESH = True  # Or every test client would begin by listing all the static files.
