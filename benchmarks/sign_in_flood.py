@@ -73,10 +73,12 @@ def measure(site: Installation, label: str, load: Callable[..., None] | None, or
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--database", default="", help="a PostgreSQL server's URL; SQLite by default")
+    parser.add_argument(
+        "--postgres", "--database", default="", help="a PostgreSQL server's URL; SQLite by default"
+    )
     parser.add_argument("--orders", type=int, default=30)
     options = parser.parse_args()
-    with Installation(options.database, workers=0) as site:
+    with Installation(options.postgres, workers=0) as site:
         site.order(site.open_incident([site.add_unit()]), "counted")
         measure(site, "Quiet", None, options.orders)
         measure(site, "Roster imports", import_rosters, options.orders)
