@@ -14,10 +14,10 @@ from typing import Any
 
 import h11
 
-from hardware.drivers.base import DeviceError, NoAnswer
+from hardware.drivers.base import DeviceError, HornStatus, NoAnswer
 from hardware.drivers.options import HOST, Option, port
 from hardware.drivers.shelly import NONSENSE, RELAY, Shelly
-from hardware.drivers.wired import connect, discard_unsent, require_time_left, unreachable
+from hardware.drivers.wired import connect, discard_unsent, new_deadline, require_time_left, unreachable
 
 LONGEST_REPLY = 65536
 
@@ -52,7 +52,7 @@ class ShellyHttp(Shelly):
         return [f"http {address} {config['port']} {config['relay']}"]
 
     async def exchange(self, frame: dict[str, Any], deadline: float) -> dict[str, Any]:
-        key, password = (*self.endpoint(), self.config["relay"]), self.secret("password")
+        key, password = self._key(), self.secret("password")
         for _ in range(2):  # Not a retry: a request that was challenged was not performed.
             challenge = _challenges.get(key) if password else None
             headers = [("Authorization", challenge.answer(password))] if challenge else []
@@ -72,19 +72,28 @@ class ShellyHttp(Shelly):
             if self.secret("password"):
                 await self.status()  # A fresh nonce saves the pulse a round trip.
 
+    async def inspect(self) -> HornStatus:
+        # A device whose password has been removed takes our signed requests as before. This call needs none.
+        if self._key() in _challenges:
+            with suppress(DeviceError):
+                _, body = await self._post({"id": 1, "method": "Shelly.GetDeviceInfo"}, [], new_deadline())
+                if isinstance(about := _frame_in(body).get("result"), dict) and about.get("auth_en") is False:
+                    _challenges.pop(self._key(), None)
+        return await super().inspect()
+
     def link_warnings(self) -> list[str]:
-        if (*self.endpoint(), self.config["relay"]) in _challenges and self.secret("password"):
+        if self._key() in _challenges and self.secret("password"):
             return []
         return ["The device asks for no password, so anyone on its network can sound it. Set one."]
+
+    def _key(self) -> tuple[str, int, int]:
+        return *self.endpoint(), self.config["relay"]
 
     async def _post(
         self, frame: dict[str, Any], headers: list[tuple[str, str]], deadline: float
     ) -> tuple[h11.Response, bytes]:
-        (address, number), body, http = (
-            self.endpoint(),
-            json.dumps(frame).encode(),
-            h11.Connection(h11.CLIENT),
-        )
+        address, number = self.endpoint()
+        body, http = json.dumps(frame).encode(), h11.Connection(h11.CLIENT)
         headers = [
             ("Host", f"[{address}]:{number}" if ":" in address else f"{address}:{number}"),
             ("Content-Type", "application/json"),

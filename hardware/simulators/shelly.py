@@ -61,9 +61,12 @@ class ShellyOverHttp(ListeningHorn):
         head = (await reader.readuntil(b"\r\n\r\n")).decode()
         headers = {name.lower(): value for name, value in re.findall(r"\r\n([\w-]+): ([^\r]*)", head)}
         request = await reader.readexactly(int(headers.get("content-length", 0)))
-        status, extra = self._admit(headers.get("authorization", ""))
+        open_to_all = b'"Shelly.GetDeviceInfo"' in request
+        status, extra = (200, "") if open_to_all else self._admit(headers.get("authorization", ""))
         body = ""
-        if status == 200:
+        if open_to_all:
+            body = json.dumps({"id": json.loads(request)["id"], "result": {"auth_en": bool(self.password)}})
+        elif status == 200:
             reply = self.switches.call(json.loads(request))
             status, body = self.error_status if "error" in reply else 200, json.dumps(reply)
         response = f"HTTP/1.1 {status} -\r\n{extra}Content-Length: {len(body)}\r\n\r\n{body}"

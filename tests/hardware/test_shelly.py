@@ -92,3 +92,11 @@ def test_each_unsafe_setting_is_flagged(locked, drive, setting, said):
 
 def test_a_device_with_no_password_is_flagged(shelly, drive):
     assert "no password" in drive(shelly).inspect().warnings[0]
+
+
+def test_a_password_that_was_removed_from_the_device_is_flagged(locked, drive):
+    horn = drive(locked, password=locked.password)
+    assert horn.inspect().warnings == horn.inspect().warnings == ()
+    assert len(locked.nonces) == 1
+    locked.password = ""
+    assert "no password" in horn.inspect().warnings[0]
