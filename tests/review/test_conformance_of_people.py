@@ -174,8 +174,8 @@ def test_radio_silence_lasts_until_the_par_is_complete(story, wait, counted, ver
     assert story.retold("radio_silence", "silence.started", later(61)) == [DEVIATED]
 
 
-@pytest.mark.parametrize(("cleared", "verdict"), [(True, MET), (False, DEVIATED)])
-def test_radio_silence_lasts_until_the_emergency_is_resolved(cast, wait, cleared, verdict):
+@pytest.mark.parametrize(("cleared", "verdict"), [(True, MET), (False, NONE)])
+def test_radio_silence_lasts_until_the_emergency_is_resolved_or_command_says(cast, wait, cleared, verdict):
     story = Story(cast, SOP.replace("par_complete", "resolved"))
     call = story.declare()
     if cleared:
@@ -203,7 +203,7 @@ def test_an_emergency_is_not_resolved_while_a_par_is_open(cast, wait):
     story = Story(cast, SOP.replace("par_complete", "resolved"))
     story.order()
     story.do(people.end_silence)
-    assert story.says("radio_silence")[0] == DEVIATED
+    assert story.says("radio_silence")[0] == NONE
 
 
 def test_a_late_entry_counts_from_when_it_happened_and_is_marked(story, wait):

@@ -33,8 +33,10 @@ def test_the_report_has_every_part_and_users_words_stay_words(cast, time_machine
     scene = evacuated(cast, PLAIN, commander=MARKUP)
     actions.add_crew(scene.incident, name=MARKUP, size=2, actor=scene.actor)
     scene.order()
+    scene.count(scene.engine, 3, missing="Kim")
+    scene.count_everyone()
     time_machine.shift(600)  # The clocks go back.
-    add_note(scene.incident, MARKUP, actor=scene.actor)
+    add_note(scene.incident, MARKUP, actor=scene.actor, corrects=1)
     scene.close()
     review.add_finding(scene.incident, "Horn unheard", actor=scene.officer, text=MARKUP)
     review.sign_off(scene.incident, "Nothing further.", actor=scene.officer)
@@ -51,6 +53,8 @@ def test_the_report_has_every_part_and_users_words_stay_words(cast, time_machine
         "November 2026, EDT",
         "November 2026, EST",
         "Nothing further.",
+        "4 of 4 01:58:00: 3 of 4, Kim",
+        "12 Alder Street. [Corrected by",
     ):
         assert words in text
     assert all(event.summary[:25] in text for event in scene.events())

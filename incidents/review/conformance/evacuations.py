@@ -149,7 +149,13 @@ def _silence(
         actual = f"{declared}; it stood until the incident closed"
     else:
         actual = f"{declared}; lifted after {duration(end.since(start))}"
-        if early := _still_awaited(board.replay(record.events, end.at), until, start):
+        early = _still_awaited(board.replay(record.events, end.at), until, start)
+        if early and until is SilenceEnd.RESOLVED:  # Under this rule Command may lift it sooner.
+            return (
+                Verdict.NO_EVIDENCE,
+                f"{actual}, {early}. The trail does not say whether Command ordered that.",
+            )
+        if early:
             return Verdict.DEVIATED, f"{actual}, {early}."
     if start.is_late and start.data["cause"] != "command":
         return (

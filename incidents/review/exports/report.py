@@ -123,13 +123,24 @@ def _pars(record: Record) -> list[dict[str, Any]]:
                     "not counted"
                     if answer["counted"] is None
                     else f"{answer['counted']} of {answer['expected']}",
-                    answer["missing"],
+                    _shortfalls(record, par, answer["crew"]),
                 ]
                 for answer in par.answers
             ],
         }
         for par in politely(episodes.roll_calls(record))
     ]
+
+
+def _shortfalls(record: Record, par: episodes.RollCall, crew: int) -> str:
+    """A unit that was whole in the end may have been missing someone for most of the PAR."""
+    told = [(par.opened, one) for one in par.opened.data["crews"]] + [(one, one.data) for one in par.answered]
+    first: dict[str, str] = {}
+    for event, data in told:
+        if data["crew"] == crew and data["state"] == "short":
+            count = ", ".join(filter(None, [f"{data['counted']} of {data['expected']}", data["missing"]]))
+            first.setdefault(count, f"{record.clock(event.at)}: {count}")
+    return "; ".join(first.values())
 
 
 def _calls(record: Record) -> list[list[str]]:
@@ -193,11 +204,16 @@ def _days(record: Record, events: Sequence[Happening]) -> list[dict[str, Any]]:
                     str(event.seq),
                     at.time().isoformat("milliseconds")[:10],
                     event.actor,
-                    event.summary
-                    + (f" [Entered late, {record.stamp(event.recorded_at)}.]" if event.is_late else ""),
+                    _with_marks(record, event),
                 ]
                 for event, at in group
             ],
         }
         for (day, zone), group in groupby(local, lambda pair: (pair[1].date(), pair[1].tzname()))
     ]
+
+
+def _with_marks(record: Record, event: Happening) -> str:
+    marks = [f"[Entered late, {record.stamp(event.recorded_at)}.]"] if event.is_late else []
+    marks += [f"[Corrected by {one.seq}.]" for one in record.of("entry.corrected", corrects=event.seq)]
+    return " ".join([event.summary, *marks])

@@ -61,8 +61,8 @@
 #muted[
   _Deviated:_ the trail shows something other than the SOP asks. _No evidence:_ the trail is silent, or says
   "unknown". _Device confirmed:_ a relay took the command, which is not proof that the horn was heard. _Sent:_ audio
-  left the server, and the radio gives no receipt. _Manual:_ a person said that it was done. _Assumed value:_ the
-  SOP's own document does not give it.
+  left the server, and the radio gives no receipt. _Manual:_ a person said that it was done. _Simulated device:_
+  nothing real sounded. _Assumed value:_ the SOP's own document does not give it.
 ]
 #if d.sections.len() == 0 [Nothing happened for which the SOP has a requirement.]
 #for section in d.sections [
@@ -88,8 +88,8 @@
   == #par.title
   #block(sticky: true, par.outcome)
   #listing(
-    (1.5fr, 5em, 5.5em, 5.5em, 7em, 1fr),
-    ("Unit", "Zone", "Heard", "Counted", "Last count", "Missing"),
+    (1fr, 5em, 5.5em, 5.5em, 7em, 1.3fr),
+    ("Unit", "Zone", "Heard", "Counted", "Last count", "Came up short"),
     rows(par.units),
   )
 ]
@@ -130,7 +130,6 @@ bundle and run #mono[evacportal verify] on it, with a fingerprint that the agenc
   ..d.versions.map(((label, digest)) => ("Procedure", [#fit(label) \ #mono(digest)])),
 ))
 
-#pagebreak(weak: true)
 = Trail
 #set text(size: 7.5pt)
 #let ruled(day) = table(

@@ -11,7 +11,7 @@ import { store } from "./store.js";
 
 const UNTIL = {
   par_complete: ["Until the PAR is complete", "The PAR is complete: it can be lifted"],
-  resolved: ["Until the emergency is resolved", "Nothing is outstanding: it can be lifted"],
+  resolved: ["Until it is resolved, or Command lifts it", "Nothing is outstanding: it can be lifted"],
   command: ["Until Command lifts it", "Until Command lifts it"],
 };
 
