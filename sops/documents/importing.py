@@ -84,6 +84,8 @@ def _text_file(name: str, data: bytes) -> Imported:
         raise Invalid("The file has no text in it.")
     if ending not in (".md", ".markdown"):
         return _document(name, data, {"text": plain.to_markdown(text)})
+    # Two spaces at the end of a line are a line break to Markdown. One is nothing.
+    text = re.sub(r"(?m)(?<! ) $", "", text.replace("\xa0", " "))
     heading = re.match(r"\s*# +(.+)", text)
     title, text = (heading[1], text[heading.end() :]) if heading else ("", text)
     return _document(name, data, {"text": text, "title": title})
@@ -109,7 +111,7 @@ def _document(name: str, data: bytes, found: dict[str, Any]) -> Imported:
     _require_length(text)
     stem = " ".join(PurePosixPath(name).stem.replace("_", " ").split()) or name
     stated = found.get("title", "").strip()
-    top = f"{stated}\n{found.get('header', '')}\n{text[:1000]}"
+    top = f"{stated}\n{found.get('header', '')}\n{text[:1000]}".replace("\xa0", " ")
     number = _NUMBER.search(f"{_ANOTHER.sub('', top)}\n{stem}")
     title = _title(stated, top) or _title(stem, "")
     spec = format1.from_data(

@@ -211,6 +211,14 @@ def test_text_reads_the_same_however_it_was_saved(encoding, newline):
     ]
 
 
+def test_markdown_reads_the_same_with_no_break_or_trailing_spaces():
+    text = "# SOP 7: Roofs\n\n## Purpose\n\n- Get down\n"
+    saved_as = (text, text.replace(" ", "\xa0"), text.replace("\n", " \n"))
+    assert {importing.read("a.md", each.encode()).spec for each in saved_as} == {
+        plain("7", "Roofs", "## Purpose\n\n- Get down")
+    }
+
+
 def words_of(nodes):
     return "".join(node["text"] + words_of(node["children"]) for node in nodes)
 
