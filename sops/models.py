@@ -92,6 +92,10 @@ class Procedure(models.Model):
     def __str__(self) -> str:
         return f"{self.number} {self.title}"
 
+    @property
+    def review_is_overdue(self) -> bool:
+        return self.review_on is not None and self.review_on < timezone.localdate(timezone=self.agency.zone)
+
 
 class State(models.TextChoices):
     """What is stored. Whether an issued version is in force follows from its dates: see `Status`."""

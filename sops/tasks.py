@@ -14,6 +14,7 @@ from evacportal.agencies.models import User
 from evacportal.audit.alarms import standing_alarm
 from evacportal.schedule import every
 from sops import guards, notices, readership
+from sops.models import REVIEW_WARNING as REVIEW_WARNING
 from sops.models import Notice, Procedure, Version
 
 logger = logging.getLogger(__name__)
@@ -35,10 +36,9 @@ def check_guards() -> None:
 def queue_reminders() -> None:
     now = timezone.now()
     for procedure in Procedure.objects.due_for_review().select_related("agency"):
-        today = now.astimezone(procedure.agency.zone).date()
-        notices.review_due(procedure, overdue=(procedure.review_on or today) < today)
+        notices.review_due(procedure, overdue=procedure.review_is_overdue)
     for version in Version.objects.current().filter(effective_from__gte=now - NEWS_FOR).listed():
-        occasion = "again" if now - version.effective_from >= READ_AGAIN_AFTER else "first"
+        occasion = "again" if now - (version.effective_from or now) >= READ_AGAIN_AFTER else "first"
         outstanding = set().union(*(group.remindable for group in readership.of_version(version)))
         notices.please_read(version, outstanding, f"read:{version.pk}:{occasion}")
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from django.http import HttpRequest
 from django.template.defaultfilters import date
 from django.urls import reverse
-from django.utils import timezone
 
 from evacportal.admin_site import Todo
 from evacportal.agencies.access import user_of
@@ -37,7 +36,7 @@ def todos(request: HttpRequest) -> Iterator[Todo]:
         text = f"The commission has changed {variant}. Check the variant that {variant.agency} keeps"
         yield Todo(text, _page(variant), warning=True)
     for procedure in mine.due_for_review().order_by("review_on")[:MOST]:
-        tense = "was" if procedure.review_on < timezone.localdate(timezone=procedure.agency.zone) else "is"
+        tense = "was" if procedure.review_is_overdue else "is"
         text = f"The review of {procedure} {tense} due on {date(procedure.review_on)}"
         yield Todo(text, _page(procedure), warning=True)
 
