@@ -107,9 +107,8 @@ def test_a_long_outage_of_the_workers_loses_nothing_and_idling_only_reads(
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.only_on("postgresql")  # SQLite commits in order.
 def test_an_event_that_commits_after_a_later_one_is_still_sent(cast, incident, receiver):
-    if connection.vendor == "sqlite":
-        pytest.skip("SQLite commits in order")
     other = open_incident(cast.department, "14 Elm", actor=SYSTEM)
     subscribe(cast.department, receiver)
     written, commit = threading.Event(), threading.Event()
