@@ -188,6 +188,23 @@ def test_units_take_their_kind_from_words_that_people_use(department):
     assert (list(found), found[5]) == ([2, 3, 4, 5], "CAD code “L02” is also that of Tower 2.")
 
 
+def test_a_file_with_no_names_renames_no_unit(department):
+    load(department, "CAD code,Type,Crew\nE1,pumper,3\nL2,tower,4\n", "units")
+    assert list(Unit.objects.values_list("name", "crew_size")) == [("Engine 1", 3), ("L2", 4)]
+
+
+def test_curled_and_straight_apostrophes_name_the_same_member_and_unit(department):
+    load(department, "Name\nChief's car\n", "units")
+    load(department, "Name\nRenée O'Hara\n")
+    assert load(department, "Name,Unit\nRenée O’Hara,Chief’s car\n").added == 0
+    assert load(department, "Name\nChief’s car\n", "units").added == 0
+    assert Member.objects.get().unit.name == "Chief’s car"
+
+
+def test_a_name_in_another_script_is_not_taken_for_a_remark(department):
+    assert load(department, "ID,Name\n#42,Иван Петров\n").added == 1
+
+
 def test_a_countys_file_is_not_poured_into_one_department(department):
     assert list(faults(department, "Name,Department\nAl,Alder Fire\nBo,Birch Fire\n")) == [3]
 

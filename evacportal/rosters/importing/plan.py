@@ -13,6 +13,9 @@ from evacportal.rosters.importing.rows import Row, read_rows
 from evacportal.rosters.importing.tables import read_table
 from evacportal.rosters.validation import faults_of
 
+# A word processor, or a phone's keyboard, puts these in place of what was typed.
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+
 
 @dataclass(frozen=True)
 class Change:
@@ -97,16 +100,22 @@ def _without_repeats(rows: list[Row], plan: Plan) -> list[Row]:
     return list(first.values())
 
 
+def _folded(name: str) -> str:
+    return name.casefold().translate(_TYPOGRAPHY)
+
+
 def _match_units(rows: list[Row], units: list[Unit]) -> dict[int, Any]:
-    """By name; failing that by CAD code, which renames the unit."""
+    """By name; failing that by CAD code, which renames the unit if the file has names."""
     matches: dict[int, Any] = {}
     for key in ("name", "code"):
         taken = {unit.pk for unit in matches.values()}
-        free = {getattr(unit, key).casefold(): unit for unit in units if unit.pk not in taken}
+        free = {_folded(getattr(unit, key)): unit for unit in units if unit.pk not in taken}
         for row in rows:
-            wanted = row.values.get(key, "").casefold()
+            wanted = _folded(row.values.get(key, ""))
             if wanted and wanted in free and row.number not in matches:
-                matches[row.number] = free.pop(wanted)
+                unit = matches[row.number] = free.pop(wanted)
+                if row.named_by_code:
+                    row.values["name"] = unit.name
     return matches
 
 
@@ -121,9 +130,9 @@ def _match_members(rows: list[Row], members: list[Member], plan: Plan) -> dict[i
     by_name = defaultdict(list)
     for member in members:
         if not member.badge or member.badge.casefold() in by_badge:
-            by_name[member.name.casefold()].append(member)
+            by_name[_folded(member.name)].append(member)
     for row in (row for row in rows if row.number not in matches):
-        badge, namesakes = row.values.get("badge", ""), by_name[row.values["name"].casefold()]
+        badge, namesakes = row.values.get("badge", ""), by_name[_folded(row.values["name"])]
         alike = [one for one in namesakes if one.badge.lstrip("0") == badge.lstrip("0")] or [
             one for one in namesakes if not (badge and one.badge)
         ]
@@ -141,10 +150,10 @@ def _match_members(rows: list[Row], members: list[Member], plan: Plan) -> dict[i
 
 
 def _find_units(rows: list[Row], units: list[Unit]) -> None:
-    known = {getattr(unit, key).casefold(): unit for key in ("code", "name") for unit in units}
+    known = {_folded(getattr(unit, key)): unit for key in ("code", "name") for unit in units}
     for row in (row for row in rows if "unit" in row.values):
         name = row.values["unit"]
-        row.values["unit"] = known.get(name.casefold()) if name else None
+        row.values["unit"] = known.get(_folded(name)) if name else None
         if name and not row.values["unit"]:
             row.faults.append(f"There is no unit “{name[:60]}”. Import the units first, or empty the cell.")
 

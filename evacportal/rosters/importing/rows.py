@@ -28,6 +28,7 @@ class Row:
     number: int
     values: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
+    named_by_code: bool = False  # The file has no names, so a new unit is called by its CAD code.
 
 
 def read_rows(table: Table, layout: Layout) -> tuple[list[Row], list[str]]:
@@ -54,7 +55,7 @@ def read_rows(table: Table, layout: Layout) -> tuple[list[Row], list[str]]:
 
 
 def _is_footer(first: str, rest: list[str]) -> bool:
-    return bool(_FOOTER.match(first)) and not any(re.search("[A-Za-z]", cell) for cell in rest)
+    return bool(_FOOTER.match(first)) and not any(map(str.isalpha, "".join(rest)))
 
 
 def _read(row: Row, column: Column, heading: str, text: str) -> None:
@@ -74,6 +75,7 @@ def _name(row: Row, present: set[str]) -> None:
     first, last, suffix = (values.pop(part, "") for part in ("first", "last", "suffix"))
     if "name" not in present:
         values["name"] = " ".join(filter(None, (first, last, suffix))) or values.get("code", "")
+        row.named_by_code = "code" in values
     elif last and "first" not in present and last not in values.get("name", ""):  # "Name" and "Surname".
         values["name"] = f"{values.get('name', '')} {last}".strip()
     if not values.setdefault("name", ""):
