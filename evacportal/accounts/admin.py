@@ -6,7 +6,6 @@ from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.formats import date_format
 
 from evacportal.accounts import invitations, tokens
 from evacportal.accounts.admin_views import show_once
@@ -14,6 +13,7 @@ from evacportal.accounts.forms import expiry_after, life_field, roles_field
 from evacportal.accounts.models import Credential, Invitation, Token
 from evacportal.agencies.access import actor_of
 from evacportal.rosters.admin_base import ActionAdmin
+from evacportal.text import local_day
 
 # These pages would show every agency's rows. Their modules are loaded now so that they can be undone.
 for _app in ("django.contrib.auth", "allauth.account", "allauth.mfa", "allauth.socialaccount"):
@@ -42,7 +42,7 @@ class CredentialAdmin(ActionAdmin):
         return False
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **options: Any) -> Any:  # type: ignore[override]
-        if (obj := options.get("obj")) and obj.state == "active":
+        if (obj := options.get("obj")) and obj.state in {"active", "lapsed"}:
             context["revoke_url"] = reverse(f"accounts-admin:revoke-{self.opts.model_name}", args=[obj.pk])
         context |= {"show_save_and_continue": False, "show_save_and_add_another": False}
         return super().render_change_form(request, context, **options)
@@ -53,7 +53,7 @@ class CredentialAdmin(ActionAdmin):
 
     @admin.display(ordering="expires_at")
     def expires(self, credential: Credential) -> str:
-        return date_format(credential.expires_at.astimezone(credential.agency.zone))
+        return local_day(credential.expires_at, credential.agency.zone)
 
 
 class InvitationForm(forms.ModelForm):
@@ -66,6 +66,7 @@ class InvitationAdmin(CredentialAdmin):
     form = InvitationForm
     asked_fields = ("name", "email", "agency", "roles")
     list_display = ("name", "email", "agency", "role_list", "state", "expires")
+    list_select_related = ("agency", "invited_by")
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         made, obj.link = invitations.invite(actor=actor_of(request), **form.cleaned_data)

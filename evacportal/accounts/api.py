@@ -20,7 +20,9 @@ class CredentialSerializer(serializers.ModelSerializer):
     roles = serializers.ListField(
         child=serializers.ChoiceField(Role.choices), min_length=1, max_length=len(Role)
     )
-    state = serializers.CharField(read_only=True, help_text="active, expired, revoked or accepted.")
+    state = serializers.CharField(
+        read_only=True, help_text="active, expired or revoked; an invitation may also be accepted or lapsed."
+    )
 
 
 class TokenSerializer(CredentialSerializer):
@@ -79,7 +81,7 @@ class TokenViewSet(CredentialViewSet):
 class InvitationViewSet(mixins.CreateModelMixin, CredentialViewSet):
     """Invitations, for administrators. DELETE withdraws one."""
 
-    queryset = Invitation.objects.select_related("agency")
+    queryset = Invitation.objects.select_related("agency", "invited_by")
     serializer_class = InvitationSerializer
     read_roles = (Role.ADMINISTRATOR,)
 

@@ -93,6 +93,10 @@ def test_it_closes_after_a_week_when_withdrawn_and_when_its_sender_leaves(cast, 
         assert client.get(link).status_code == 404
     cast.author.memberships.all().delete()
     assert client.get(link).status_code == 404
+    client.force_login(cast.commission_author)
+    listed = client.get("/api/v1/invitations/").json()["results"]
+    assert [invitation["state"] for invitation in listed] == ["revoked", "lapsed"]
+    assert ">Revoke<" in client.get(f"/admin/accounts/invitation/{listed[1]['id']}/change/").text
 
 
 def test_an_open_session_cannot_join_an_agency_without_the_app_that_it_requires(cast):
