@@ -131,6 +131,10 @@ class AuthenticatorAdapter(DefaultMFAAdapter):
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):
+    error_messages = DefaultSocialAccountAdapter.error_messages | {
+        "no_password": "Set a password on your account page first, or you would have no way to sign in.",
+    }
+
     def list_apps(self, request: HttpRequest, provider: Any = None, client_id: Any = None) -> list[SocialApp]:
         app = SocialApp(
             provider="openid_connect",

@@ -9,6 +9,8 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.template.loader import render_to_string
 
+from evacportal.text import one_line
+
 logger = logging.getLogger(__name__)
 _sender = ThreadPoolExecutor(1, "mail")
 
@@ -16,7 +18,7 @@ _sender = ThreadPoolExecutor(1, "mail")
 def send(address: str, subject: str, template: str, context: dict[str, object]) -> None:
     """Send once this transaction commits."""
     if address and settings.MAIL_CONFIGURED:
-        message = EmailMessage(" ".join(subject.split()), render_to_string(template, context), to=[address])
+        message = EmailMessage(one_line(subject), render_to_string(template, context), to=[address])
         transaction.on_commit(lambda: _sender.submit(_deliver, message))
 
 

@@ -9,6 +9,7 @@ from evacportal.accounts.cache import SharedCache
 from evacportal.accounts.models import Token
 from evacportal.audit.alarms import raise_alarm
 from evacportal.schedule import every
+from evacportal.text import local_day
 
 NOTICE = timedelta(days=14)
 
@@ -29,6 +30,6 @@ def warn_of_expiring_tokens() -> None:
     for token in expiring.select_related("agency"):
         key = f"token-expires:{token.pk}"
         if not token.agency.alarms.filter(key=key).exists():
-            day = token.expires_at.astimezone(token.agency.zone).date()
+            day = local_day(token.expires_at, token.agency.zone)
             message = f"The API token “{token.name}” expires on {day}. Make a new one in Administration."
             raise_alarm(token.agency_id, key, message)

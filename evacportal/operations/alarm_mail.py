@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from evacportal.agencies.models import Agency, Role, User
 from evacportal.audit.models import Alarm
-from evacportal.text import stamp
+from evacportal.text import local_time, one_line
 
 logger = logging.getLogger(__name__)
 
@@ -49,12 +49,12 @@ def _administrators(agency: Agency) -> list[str]:
 def _message(agency: Agency, alarms: list[Alarm], addresses: list[str]) -> EmailMessage:
     count = "Alarm" if len(alarms) == 1 else f"{len(alarms)} alarms"
     paragraphs = [
-        *(f"{stamp(alarm.raised_at, agency.zone)}\n{alarm.message}" for alarm in alarms),
-        f"An alarm stands on every page until it is cleared: {settings.BASE_URL}/",
+        *(f"{local_time(alarm.raised_at, agency.zone)}\n{alarm.message}" for alarm in alarms),
+        f"An alarm stands on every page until someone acknowledges it: {settings.BASE_URL}/",
         f"You get this mail as an administrator of {agency}. It is sent once for each alarm.",
     ]
     return EmailMessage(
-        subject=" ".join(f"[evacportal] {count} at {agency}".split()),
+        subject=one_line(f"[evacportal] {count} at {agency}"),
         body="\n\n".join(paragraphs),
         to=addresses,
         headers={"Auto-Submitted": "auto-generated"},

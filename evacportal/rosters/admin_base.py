@@ -16,6 +16,7 @@ class ActionAdmin(ScopedAdmin):
     """When the action behind a form refuses, the form comes back as it was typed, with the reason."""
 
     fixed_fields: tuple[str, ...] = ()  # Chosen when a row is added, and never changed.
+    delete_confirmation_template = "rosters/delete.html"
 
     def changeform_view(self, request: Any, *args: Any, **options: Any) -> HttpResponse:
         try:

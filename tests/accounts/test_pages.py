@@ -16,12 +16,21 @@ def site(live_server, settings):
     return live_server.url
 
 
+def copied(page):
+    page.get_by_role("button", name="Copy").click()
+    expect(page.get_by_text("Copied.")).to_be_visible()
+    return page.evaluate("navigator.clipboard.readText()")
+
+
 def test_from_an_invitation_to_an_account_with_an_authenticator(cast, site, open_page, provider):
-    admin = open_page(f"{site}/admin/accounts/invitation/add/", cast.author)
+    admin = open_page(
+        f"{site}/admin/accounts/invitation/add/", cast.author, viewport=PHONE, permissions=["clipboard-read"]
+    )
+    assert len({link.bounding_box()["y"] for link in admin.locator(".masthead nav a").all()}) == 1
     admin.get_by_label("Name").fill("Ivy Irons")
     admin.get_by_label("Dispatcher").check()
     admin.get_by_role("button", name="Save").click()
-    page = open_page(admin.locator("#secret").inner_text(), viewport=PHONE)
+    page = open_page(copied(admin), viewport=PHONE)
     assert_accessible(page)
     page.get_by_label("Username").fill("ivy")
     page.get_by_label("Password", exact=True).fill(NEW_PASSWORD)
@@ -64,6 +73,7 @@ def test_the_api_reference_needs_no_other_host_and_does_not_borrow_the_session(c
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text("not_authenticated")
+    assert_accessible(page)
     # Swagger UI draws only the part of a long list that is in view.
     page.wait_for_function("() => (scrollBy(0, 400), document.querySelector('[data-tag=webhooks]'))")
     loaded = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")

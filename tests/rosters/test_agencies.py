@@ -101,6 +101,12 @@ def test_giving_and_taking_a_role_are_in_the_trail(cast, client_of):
     assert entry.user is None
 
 
+def test_a_roles_history_says_who_gave_it(cast, client_of):
+    role = actions.grant_role(cast.member, cast.department, Role.COMMANDER, actor=Actor.person(cast.author))
+    history = client_of(cast.author).get(f"/admin/agencies/membership/{role.pk}/history/")
+    assert "Ada Alder-Author gave Mo Alder-Member the role of commander" in history.text
+
+
 def test_a_commission_keeps_its_last_administrator(cast):
     with pytest.raises(Conflict, match="only administrator"):
         actions.revoke_role(

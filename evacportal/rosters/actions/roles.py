@@ -54,5 +54,11 @@ def revoke_role(membership: Membership, *, actor: Actor) -> None:
     trail.record(agency.pk, actor, "role.revoked", summary, _facts(membership))
 
 
-def _facts(membership: Membership) -> dict[str, str]:
-    return {"person": str(membership.user), "username": membership.user.username, "role": membership.role}
+def _facts(membership: Membership) -> dict[str, object]:
+    user = membership.user
+    return {
+        "membership": membership.pk,
+        "person": str(user),
+        "username": user.username,
+        "role": membership.role,
+    }

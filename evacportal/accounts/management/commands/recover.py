@@ -9,6 +9,7 @@ from evacportal.agencies.models import User
 
 class Command(BaseCommand):
     help = "Print a link at which a person who is locked out chooses a new password."
+    requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
