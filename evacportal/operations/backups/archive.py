@@ -7,12 +7,12 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from datetime import datetime
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path, PurePosixPath
 from typing import IO, Self
 
 from evacportal.errors import Invalid
 from evacportal.operations.launch.claims import SQLITE_FILE
+from evacportal.release import release
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -64,7 +64,7 @@ class Writer:
         manifest = {
             "evacportal_backup": FORMAT,
             "made_at": self._made_at.isoformat(),
-            "release": _release(),
+            "release": release(),
             "files": self.files,
         }
         with self._zip:
@@ -109,10 +109,3 @@ def _copy(source: IO[bytes], target: IO[bytes]) -> str:
         digest.update(block)
         target.write(block)
     return digest.hexdigest()
-
-
-def _release() -> str:
-    try:
-        return version("evacportal")
-    except PackageNotFoundError:
-        return "unreleased"

@@ -18,11 +18,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
 
 
-def run(options: dict[str, Any]) -> None:
+def refuse_without_database() -> None:
+    """Loading the settings would put new keys into a mistyped folder, or one that a restore needs empty."""
     folder = portal.data_folder(FOLDER)
     if not os.environ.get("DATABASE_URL", "").strip() and not (folder / claims.SQLITE_FILE).exists():
         raise Refusal(f"Nothing is set up in {folder}; run `evacportal setup` first.")
-    with portal.opened(folder, options["host"], options["port"]) as site:
+
+
+def run(options: dict[str, Any]) -> None:
+    refuse_without_database()
+    with portal.opened(portal.data_folder(FOLDER), options["host"], options["port"]) as site:
         if "EVACPORTAL_URL" not in site.environment and not site.on_loopback:
             raise Refusal(
                 f"To listen on {options['host']}, set EVACPORTAL_URL to the address that people open."
