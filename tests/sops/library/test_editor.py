@@ -60,6 +60,14 @@ def test_a_procedure_starts_blank_or_from_an_example(cast, author):
     )
 
 
+def test_a_refused_upload_says_why_and_that_the_file_must_be_chosen_again(cast, author):
+    draft(cast.department, plain())
+    upload = {"agency": cast.department.pk, "source": "file", "file": named("hose.txt", b"SOP 1.1")}
+    page = author.post(reverse(START), upload).text
+    assert "That number belongs to 1.1" in page
+    assert "does not keep hose.txt" in page
+
+
 def test_sections_are_reordered_removed_and_added(cast, author):
     version = draft(cast.department, plain(text="Lead.\n\n## One\n\n```\n## code\n```\n\n## Two\n\nb"))
     changes = {"sections__0__DELETE": "on", "sections__1__ORDER": 9, "sections__TOTAL_FORMS": 4}
