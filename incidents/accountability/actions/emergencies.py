@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Q
+from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.agencies.models import Role
@@ -53,13 +55,21 @@ def declare_emergency(
     playbook = playbook_for(incident.department)
     with changing(incident) as entries:
         same = incident.emergencies.filter(kind=kind, idempotency_key=emergency.idempotency_key)
-        if emergency.idempotency_key and (earlier := same.first()):
-            return earlier
-        entries += standing.declare(emergency, playbook.rules, actor)
-        entries += _stop_untrue_broadcasts(incident, actor)
-    if broadcast and at is None:
-        _broadcast_call(emergency, playbook, actor)
+        earlier = same.first() if emergency.idempotency_key else None
+        if earlier is None:
+            entries += standing.declare(emergency, playbook.rules, actor)
+            entries += _stop_untrue_broadcasts(incident, actor)
+    emergency = earlier or emergency
+    if broadcast and at is None and (earlier is None or _was_never_broadcast(earlier)):
+        late = earlier is not None and _since(earlier, timezone.now()) > settings.STALL_SECONDS
+        _broadcast_call(emergency, playbook, actor, "declared", late=late)
     return emergency
+
+
+def _was_never_broadcast(emergency: Emergency) -> bool:
+    """The server can die between storing a call and ordering its broadcast. The retry then finishes it."""
+    orders = emergency.incident.orders.filter(idempotency_key__startswith=f"emergency-{emergency.pk}-")
+    return not (emergency.cleared_at or emergency.broadcast_fault or orders.exists())
 
 
 def update_emergency(
@@ -207,26 +217,38 @@ def _stop_untrue_broadcasts(incident: Incident, actor: Actor) -> list[Entry]:
     return [entry for order in orders for entry in request_stop(order, actor)]
 
 
-def _broadcast_call(emergency: Emergency, playbook: Playbook, actor: Actor) -> None:
+def _broadcast_call(
+    emergency: Emergency, playbook: Playbook, actor: Actor, occasion: str = "", *, late: bool = False
+) -> None:
     """The SOP's first signal for this kind of call, if it has one."""
-    if keys := [found.signal.key for found in playbook.signals if found.signal.purpose == emergency.kind]:
-        _broadcast(emergency, keys[0], Authority.ANY_MEMBER, actor, hazard=emergency.nature)
+    keys = [found.signal.key for found in playbook.signals if found.signal.purpose == emergency.kind]
+    if keys and late:
+        _not_broadcast(emergency, "The server did not order it in time, and it will not be sounded late.")
+    elif keys:
+        _broadcast(emergency, keys[0], Authority.ANY_MEMBER, actor, emergency.nature, occasion)
 
 
 def _broadcast(
-    emergency: Emergency, signal: str, authority: Authority, actor: Actor, hazard: str = ""
+    emergency: Emergency,
+    signal: str,
+    authority: Authority,
+    actor: Actor,
+    hazard: str = "",
+    occasion: str = "",
 ) -> None:
-    incident = emergency.incident
-    key = f"emergency-{emergency.pk}-{uuid.uuid4()}"
+    """A named occasion is broadcast once, however many requests race to it."""
+    incident, key = emergency.incident, f"emergency-{emergency.pk}-{occasion or uuid.uuid4()}"
     try:
         place_order(incident, signal, actor=actor, ordered_by=authority, hazard=hazard, idempotency_key=key)
-        return
     except Refusal as refusal:
-        reason = refusal.message
+        _not_broadcast(emergency, refusal.message)
     except Exception:
         logger.exception("The broadcast for %s could not be ordered.", emergency)
-        reason = "The server failed to order it."
-    with changing(incident, closed_too=True) as entries:
+        _not_broadcast(emergency, "The server failed to order it.")
+
+
+def _not_broadcast(emergency: Emergency, reason: str) -> None:
+    with changing(emergency.incident, closed_too=True) as entries:
         emergency.broadcast_fault = reason
         emergency.save(update_fields=["broadcast_fault"])
         summary = f"The broadcast for {emergency} was not ordered. {reason}"
