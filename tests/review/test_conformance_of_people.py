@@ -257,6 +257,16 @@ def test_anyone_missing_calls_for_a_mayday(story, wait, seconds, then, verdict):
     assert story.verdicts("mayday_for_missing") == [verdict]
 
 
+def test_a_mayday_that_names_no_unit_is_not_credited_to_two_short_ones(story):
+    story.order()
+    story.count(story.engine, 3)
+    story.count(story.ladder, 1)
+    story.declare()
+    assert story.verdicts("mayday_for_missing") == [NONE, NONE]
+    story.declare(crew=story.ladder)
+    assert story.verdicts("mayday_for_missing") == [NONE, MET]
+
+
 def test_a_mayday_that_is_handled_by_the_book_and_one_that_is_not(story, wait):
     good, bad = story.declare(who="Kim"), story.declare()
     wait(7)

@@ -124,6 +124,13 @@ def test_a_later_revision_changes_no_verdict(incident, cast, wait):
     assert [row.as_data() for row in open_dossier(incident).rows] == before
 
 
+def test_a_pause_is_not_measured_from_one_channel_to_another(incident):
+    order, _, primary, other = ordered(incident)
+    record_steps(order, primary, (0, "sent"), (1, "sent"), (2, "failed"), (3, "failed"))
+    record_steps(order, other, (2, "sent", {"offset": order.timeline.radio[2].start + 9}), (3, "sent"))
+    assert "The pause was not measured." in rows(incident, "plays")[0].actual
+
+
 def test_a_short_tone_and_a_long_pause_deviate(incident):
     order, _, primary, _ = ordered(incident)
     late = {"offset": order.timeline.radio[2].start + 3}

@@ -138,17 +138,21 @@ def _missing(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
             short.setdefault(event.data["crew"], event)
         elif event.data["crew"] in short:
             spells.append((short.pop(event.data["crew"]), event))
-    for began, ended in [*spells, *((event, None) for event in short.values())]:
+    spells += [(event, None) for event in short.values()]
+    for began, ended in spells:
         rule = record.rules_at(began.at).mayday
         if rule and rule.when_missing:
-            verdict, actual, cited = _response(record, began, ended)
+            span = (began.at, ended.at if ended else record.end)
+            together = sum(one.at <= span[1] and not (end and end.at < span[0]) for one, end in spells)
+            verdict, actual, cited = _response(record, began, ended, alone=together == 1)
             required = "Anyone missing at a PAR calls for a MAYDAY."
             actual = f"Counted {began.data['counted']} of {began.data['expected']}. {actual}"
             yield Row("mayday_for_missing", SECTION, required, verdict, actual, cited, began.data["name"])
 
 
-def _response(record: Record, short: Happening, ended: Happening | None) -> Judgement:
-    until = ended.at if ended else record.end
+def _response(record: Record, short: Happening, ended: Happening | None, *, alone: bool) -> Judgement:
+    """A MAYDAY that names no unit is taken as this one's only if no other was short at the time."""
+    until, unsure = ended.at if ended else record.end, None
     for call in sorted(episodes.calls(record), key=lambda call: call.raised.at):
         details = record.of("mayday.declared", "mayday.updated", emergency=call.raised.data["emergency"])
         crew = details[-1].data["crew"]
@@ -156,8 +160,14 @@ def _response(record: Record, short: Happening, ended: Happening | None) -> Judg
         if stood and crew in (short.data["crew"], None):
             wait = call.raised.since(short)
             when = f"was declared {duration(wait)} later" if wait >= 0 else "already stood"
-            unnamed = "" if crew else ", naming no unit"
-            return met_if(wait <= PROMPT_SECONDS), f"{call.title} {when}{unnamed}.", [short, call.raised]
+            said, cited = f"{call.title} {when}{'' if crew else ', naming no unit'}.", [short, call.raised]
+            if wait > PROMPT_SECONDS:
+                return unsure or (Verdict.DEVIATED, said, cited)
+            if crew or alone:
+                return Verdict.MET, said, cited
+            unsure = unsure or (Verdict.NO_EVIDENCE, f"{said} Another unit was short too.", cited)
+    if unsure:
+        return unsure
     lasted = (until - short.at).total_seconds()
     if lasted > PROMPT_SECONDS or (record.closing and not ended):
         return Verdict.DEVIATED, f"No MAYDAY is recorded in the {duration(lasted)} that followed.", [short]

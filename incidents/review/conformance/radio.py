@@ -97,7 +97,7 @@ def _plays(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]
     if len(_script(order)) > len(dues):
         verdicts.append(Verdict.DEVIATED)
         actual.append("The order held more than the SOP prescribes.")
-    pauses = [b[0].start - a[-1].end for a, b in pairwise(plays) if a[-1].is_measured and b[0].is_measured]
+    pauses = list(_pauses(order, dues))
     if pauses:
         verdicts += [Verdict.DEVIATED for pause in pauses if not delivery.is_near(pause, radio.pause)]
         actual.append(f"Pause: {describe.listed(dict.fromkeys(map(duration, pauses)))}.")
@@ -115,6 +115,15 @@ def _plays(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]
         [*delivery.steps_of(one for play in plays for one in play), *order.takeovers] or [order.placed],
         assumed=is_assumed(signal, "radio.plays", *(["radio.pause"] if apart else [])),
     )
+
+
+def _pauses(order: Performance, dues: Sequence[Due]) -> Iterator[float]:
+    """Each is measured on one channel, since channels that waited their turns do not keep the same time."""
+    for last, first in (pair for pair in pairwise(dues) if pair[0].play != pair[1].play):
+        for lane in order.radios:
+            if (before := last.on(lane)).is_measured and (after := first.on(lane)).is_measured:
+                yield after.start - before.end
+                break
 
 
 def _channels(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]) -> Iterator[Row]:
