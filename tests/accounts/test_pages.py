@@ -30,7 +30,7 @@ def test_from_an_invitation_to_an_account_with_an_authenticator(cast, site, open
     admin.get_by_label("Name").fill("Ivy Irons")
     admin.get_by_label("Dispatcher").check()
     admin.get_by_role("button", name="Save").click()
-    page = open_page(copied(admin), viewport=PHONE)
+    page = open_page(copied(admin), viewport=PHONE, permissions=["clipboard-read"])
     assert_accessible(page)
     page.get_by_label("Username").fill("ivy")
     page.get_by_label("Password", exact=True).fill(NEW_PASSWORD)
@@ -40,7 +40,8 @@ def test_from_an_invitation_to_an_account_with_an_authenticator(cast, site, open
     expect(page.get_by_text("Connected", exact=True)).to_be_visible()
     assert_accessible(page)
     page.get_by_role("link", name="Set up").click()
-    page.locator("[name=code]").fill(code_for(page.locator("#totp-key").inner_text()))
+    page.evaluate("navigator.clipboard.writeText = undefined")  # As over plain HTTP.
+    page.locator("[name=code]").fill(code_for(copied(page)))
     page.get_by_role("button", name="Turn it on").click()
     code = page.locator("#codes").inner_text().split()[0]
     page.get_by_role("button", name="Sign out").click()
