@@ -3,6 +3,7 @@
 import json
 import os
 import socket
+import sqlite3
 import subprocess
 import time
 import urllib.error
@@ -15,6 +16,7 @@ from urllib.parse import urlsplit
 import psutil
 import psycopg
 
+from evacportal.operations.launch.claims import SQLITE_FILE
 from evacportal.operations.launch.processes import command
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -77,6 +79,14 @@ class Site:
     def _administer(self, statement):
         with psycopg.connect(POSTGRESQL, autocommit=True) as connection:
             connection.execute(statement)
+
+    def query(self, statement):
+        """Its one row."""
+        url = self.environment.get("DATABASE_URL")
+        with closing(psycopg.connect(url) if url else sqlite3.connect(self.folder / SQLITE_FILE)) as database:
+            (row,) = database.execute(statement).fetchall()
+            database.commit()
+        return row
 
     def _options(self, arguments, settings):
         return {

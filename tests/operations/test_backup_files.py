@@ -5,12 +5,10 @@ import json
 import zipfile
 
 import pytest
-from django.db import connection
-from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from evacportal.errors import Conflict, Invalid, Refusal
-from evacportal.operations import installation, keys
+from evacportal.operations import keys
 from evacportal.operations.backups import archive, backup
 from evacportal.operations.backups.restore import restore
 from evacportal.operations.models import Installation
@@ -93,9 +91,3 @@ def test_a_host_with_the_wrong_keys_makes_no_backup(db, tmp_path):
     Installation.objects.create(demo=False, key_fingerprints={"device-key": "another"})
     with pytest.raises(Refusal, match="could not be restored"):
         backup.make(tmp_path)
-
-
-def test_a_database_from_a_newer_release_is_left_alone(db):
-    MigrationRecorder(connection).record_applied("incidents", "9999_from_the_future")
-    with pytest.raises(Conflict, match="A newer release"):
-        installation.migrate()

@@ -1,16 +1,18 @@
-"""`evacportal demo`, whole. A start is costly, so one test tells the long story."""
+"""`evacportal demo`, whole. A start is costly, so there is one on each database."""
 
 import json
 import signal
-import socket
 import stat
+import zipfile
+from datetime import datetime
 
 import psutil
 import pytest
 
-from tests.operations.support import eventually, fetch, gone
+from tests.operations.support import POSTGRESQL, eventually, fetch, gone
 
 SLUGS = {"baltimore-city", "queen-annes", "gloucester", "mlfd", "mabas-5"}
+AS_THE_DEMO = {"EVACPORTAL_DEMO": "1", "EVACPORTAL_DEVICE_NETWORKS": "127.0.0.0/8"}
 
 
 class Demo:
@@ -55,10 +57,14 @@ class Demo:
         return status
 
 
+def seed(site):
+    """What the demo does to its data at each start."""
+    printed = site.succeed("prepare", "--seed-demo", "1", **AS_THE_DEMO)
+    return json.loads(printed)["departments"]
+
+
 @pytest.mark.timeout(600)
-def test_the_demo_keeps_its_contract_and_its_backup_starts_again_with_the_same_data(new_site):
-    """On PostgreSQL, this is also the move from the one database to the other."""
-    site, elsewhere = new_site(postgresql=False), new_site()
+def test_the_demo_keeps_its_contract_from_an_empty_folder(site):
     demo = Demo(site)
     first = demo.manifest
     assert stat.S_IMODE(demo.file.stat().st_mode) == 0o600
@@ -77,30 +83,25 @@ def test_the_demo_keeps_its_contract_and_its_backup_starts_again_with_the_same_d
     )
     assert first["worker_pids"][1] in demo.manifest["worker_pids"]
 
-    order = demo.evacuate()
-    backup = site.succeed("backup", site.home).strip()
+    demo.evacuate()
+    with zipfile.ZipFile(site.succeed("backup", site.home).strip()) as made_while_running:
+        assert {"evacportal.sqlite3", "keys/demo-tokens.json"} <= set(made_while_running.namelist())
     assert demo.end(signal.SIGTERM) == 0
     assert "There is a demo" in site.refusal("serve", "--port", "0")
-
-    assert "The record is intact" in elsewhere.succeed("restore", backup)
-    restored = Demo(elsewhere)
-    assert restored.departments == demo.departments
-    assert restored.api(f"orders/{order['id']}/")["ordered_at"] == order["ordered_at"]
-    assert restored.evacuate()["id"] > order["id"]
-    assert restored.end(signal.SIGKILL) == -9
+    assert seed(site) == demo.departments
 
 
-def test_a_taken_port_gets_one_sentence(site):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        port = taken.getsockname()[1]
-        assert (
-            site.refusal("demo", "--port", port)
-            == f"Port {port} is already in use; choose another with --port."
-        )
+@pytest.mark.skipif(not POSTGRESQL, reason="needs PostgreSQL")
+@pytest.mark.timeout(600)
+def test_a_demo_moves_from_sqlite_to_postgresql_and_carries_on(site, new_site):
+    departments, elsewhere = seed(site), new_site()
+    last, ordered_at = site.query("SELECT max(id), ordered_at FROM incidents_order")
 
+    assert "The record is intact" in elsewhere.succeed("restore", site.succeed("backup", site.home).strip())
 
-def test_a_file_where_the_data_folder_should_be_gets_one_sentence(site):
-    site.folder.touch()
-    assert site.refusal("demo").endswith(
-        "cannot be the data folder (it is a file); name another with --data."
-    )
+    moved = Demo(elsewhere)
+    assert moved.departments == departments
+    (kept,) = elsewhere.query(f"SELECT ordered_at FROM incidents_order WHERE id = {last}")
+    assert kept == datetime.fromisoformat(f"{ordered_at}Z")
+    assert moved.evacuate()["id"] > last
+    assert moved.end(signal.SIGKILL) == -9

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.operations.support import Site, fetch, free_port
+from tests.operations.support import POSTGRESQL, Site, fetch, free_port
 
 ANSWERS = [
     *("--commission", "Tinder County", "--time-zone", "america/new york"),
@@ -42,9 +42,13 @@ incident = open_incident(department, "1 Test St", actor=SYSTEM, channels=[channe
 place_order(incident, "evacuate", actor=SYSTEM, ordered_by="incident_commander")
 seals.seal_what_has_moved()
 """
-AFTERWARDS = """
-print(Order.objects.get().state, Event.objects.filter(kind="installation.restored").count())
+FROM_A_NEWER_RELEASE = """
+INSERT INTO django_migrations (app, name, applied) VALUES ('incidents', '9999_later', '2099-01-01')
+RETURNING id
 """
+
+# One test process runs them all, so that the installation is set up once.
+pytestmark = pytest.mark.xdist_group("installation")
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +67,8 @@ def contents(folder):
 
 
 @pytest.mark.timeout(600)
-def test_a_backup_restores_into_an_empty_folder_and_its_waiting_order_never_sounds(installed, site):
+def test_a_backup_restores_into_an_empty_folder_and_its_waiting_order_never_sounds(installed, new_site):
+    site = new_site()
     with socket.socket(type=socket.SOCK_DGRAM) as gateway:
         gateway.bind(("127.0.0.1", 0))
         installed.succeed("shell", "-c", ORDER.format(password=PASSWORD, port=gateway.getsockname()[1]))
@@ -77,7 +82,8 @@ def test_a_backup_restores_into_an_empty_folder_and_its_waiting_order_never_soun
         assert (site.folder / "keys/device-key").read_text() == device_key
         assert contents(installed.folder / "keys").items() < contents(site.folder / "keys").items()
         assert contents(installed.folder / "seals") == contents(site.folder / "seals") != {}
-        assert site.succeed("shell", "-v0", "-c", AFTERWARDS).split() == ["missed", "2"]
+        assert site.query("SELECT state FROM incidents_order") == ("missed",)
+        assert site.query("SELECT count(*) FROM audit_event WHERE kind = 'installation.restored'") == (2,)
 
         port, broker = free_port(), {}
         if url := os.environ.get("REDIS_URL"):  # A database of its own, so it takes no other test's messages.
@@ -94,9 +100,8 @@ def test_a_backup_restores_into_an_empty_folder_and_its_waiting_order_never_soun
             gateway.recv(2048)
     assert "already holds an installation" in site.refusal("restore", backup)
 
-
-def test_setting_up_twice_changes_nothing(installed):
-    assert "already set up" in installed.refusal("setup", *ANSWERS)
+    site.query(FROM_A_NEWER_RELEASE)
+    assert "A newer release" in site.refusal("prepare")
 
 
 def test_the_demo_keeps_out_of_a_real_installation(installed):
@@ -110,5 +115,7 @@ def test_it_does_not_serve_with_unsafe_settings(installed):
     (installed.folder / "keys/device-key").unlink()
 
 
-def test_serving_before_setting_up_says_what_to_do(site):
-    assert site.refusal("serve", "--port", "0").endswith("run `evacportal setup` first.")
+@pytest.mark.skipif(not POSTGRESQL, reason="needs PostgreSQL")
+@pytest.mark.parametrize("command", [("serve", "--port", "0"), ("checktrail",)], ids=lambda words: words[0])
+def test_a_database_where_nothing_is_set_up_says_what_to_do(new_site, command):
+    assert new_site().refusal(*command).endswith("run `evacportal setup` first.")

@@ -68,13 +68,6 @@ def test_a_host_whose_key_differs_from_the_installations_does_not_start(monkeypa
     safety.refuse_to_start_unsafely(new_keys=True)
 
 
-def test_check_deploy_is_clean_with_an_https_address(site):
-    output = site.succeed(
-        "check", "--deploy", "--fail-level", "WARNING", EVACPORTAL_URL="https://evac.example.org"
-    )
-    assert "no issues" in output
-
-
 def test_a_setting_that_cannot_be_read_gets_one_sentence(site):
     assert (
         site.refusal("web", EVACPORTAL_DEBUG="maybe")

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from evacportal.agencies.models import Commission, User
-from evacportal.errors import Invalid
+from evacportal.errors import Conflict, Invalid
 from evacportal.operations import installation
 from evacportal.operations.models import Installation
 
@@ -34,6 +34,13 @@ def test_with_no_terminal_a_password_is_made_up_and_printed(capsys):
 
     (line,) = [line for line in capsys.readouterr().out.splitlines() if line.startswith("The password")]
     assert User.objects.get().check_password(line.split()[-1])
+
+
+def test_setting_up_twice_changes_nothing():
+    call_command("setup", **ANSWERS)
+    with pytest.raises(Conflict, match="already set up"):
+        call_command("setup", **ANSWERS | {"commission": "Another", "username": "another"})
+    assert (Commission.objects.count(), User.objects.count()) == (1, 1)
 
 
 def test_at_a_terminal_a_bad_answer_is_asked_for_again(monkeypatch, capsys):
