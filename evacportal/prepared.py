@@ -7,15 +7,16 @@ takes to answer it. Use this where a profile shows that, and an ordinary queryse
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import cache
 from inspect import signature
 from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
-from django.db import connection, connections, models
+from django.db import connection, connections, models, transaction
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
@@ -74,8 +75,10 @@ _DECLARED: WeakSet[prepared[Any]] = WeakSet()
 
 def compile_all() -> None:
     """Call at start-up, so that the first order does not pay for it."""
-    for query in list(_DECLARED):
-        query._compiled(len(signature(query._build).parameters))
+    # Django writes a locking query only inside a transaction. On SQLite that would take the write lock.
+    with transaction.atomic() if connection.features.has_select_for_update else nullcontext():
+        for query in list(_DECLARED):
+            query._compiled(len(signature(query._build).parameters))
 
 
 class _Statement:
@@ -99,7 +102,7 @@ class _Statement:
             values = arguments[param.place] if isinstance(param, _Slot) else [param]
             sql += "%s, " * (len(values) - 1), "%s", tail
             filled += values
-        with connection.cursor() as cursor:
+        with _cursor() as cursor:
             cursor.execute("".join(sql), filled)
             rows: Iterable[Any] = self._unpack(cursor.fetchone()[0]) if self._packed else cursor.fetchall()
         if self._converters:
@@ -123,6 +126,15 @@ class _Statement:
         for name, at in self._compiler.annotation_col_map.items():
             setattr(instance, name, row[at])
         return instance
+
+
+def _cursor() -> Any:
+    """On PostgreSQL, one whose statements the server keeps. Django's own sends each as new text."""
+    database = connections["default"]
+    cursor = database.cursor()
+    if database.vendor == "postgresql":
+        cursor.cursor = database.Database.Cursor(database.connection)
+    return cursor
 
 
 def _is_binary(field: Any) -> bool:
@@ -184,38 +196,54 @@ def _adapt(value: Any) -> Any:
 
 def insert_all(rows: Sequence[Instance]) -> None:
     """`bulk_create` for new rows of one plain model, with no expression or automatic value in them."""
-    if not rows:
-        return
-    database = connections["default"]
-    head, group, fields = _insert_plan(type(rows[0]))
-    with database.cursor() as cursor:
-        for start in range(0, len(rows), _AT_ONCE):
-            batch, values = rows[start : start + _AT_ONCE], []
-            for row in batch:
-                for name, prepare in fields:
-                    value = getattr(row, name)
-                    values.append(value if value is None or prepare is None else prepare(value, database))
-            keys = _insert(cursor, f"{head} {', '.join([group] * len(batch))}", values, len(batch))
-            for row, key in zip(batch, keys, strict=True):
-                row.pk, row._state.adding, row._state.db = key, False, "default"
+    insert = _insert_values if connection.vendor == "sqlite" else _insert_json
+    for start in range(0, len(rows), _AT_ONCE):
+        batch = rows[start : start + _AT_ONCE]
+        with _cursor() as cursor:
+            keys = insert(cursor, _table_of(type(batch[0])), batch)
+        for row, key in zip(batch, keys, strict=True):
+            row.pk, row._state.adding, row._state.db = key, False, "default"
 
 
-def _insert(cursor: Any, sql: str, values: list[Any], rows: int) -> Iterable[int]:
-    """The new keys, which rise in the order of the values."""
-    if connection.vendor == "sqlite":  # It has one writer at a time, so the keys are consecutive.
-        cursor.execute(sql, values)
-        return range(cursor.lastrowid - rows + 1, cursor.lastrowid + 1)
-    cursor.execute(f"{sql} RETURNING id", values)
-    return sorted(key for (key,) in cursor.fetchall())
+@dataclass(frozen=True)
+class _Table:
+    name: str
+    columns: str
+    fields: list[Any]
 
 
-@lru_cache
-def _insert_plan(model: type[models.Model]) -> tuple[str, str, list[tuple[str, Any]]]:
+@cache
+def _table_of(model: type[models.Model]) -> _Table:
     quote = connection.ops.quote_name
     fields: list[Any] = [field for field in model._meta.concrete_fields if not field.primary_key]
-    head = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(quote(f.column) for f in fields)}) VALUES"
-    plan = [
-        (field.attname, None if isinstance(field, _AS_THEY_ARE) else field.get_db_prep_save)
-        for field in fields
+    return _Table(quote(model._meta.db_table), ", ".join(quote(field.column) for field in fields), fields)
+
+
+def _insert_values(cursor: Any, table: _Table, rows: Sequence[models.Model]) -> Iterable[int]:
+    """SQLite has one writer at a time, so the new keys are consecutive."""
+    plan = [(one.attname, not isinstance(one, _AS_THEY_ARE) and one.get_db_prep_save) for one in table.fields]
+    values = [
+        prepare(value, cursor.db) if (value := getattr(row, name)) is not None and prepare else value
+        for row in rows
+        for name, prepare in plan
     ]
-    return head, f"({', '.join(['%s'] * len(fields))})", plan
+    group = f"({', '.join(['%s'] * len(plan))})"
+    cursor.execute(
+        f"INSERT INTO {table.name} ({table.columns}) VALUES {', '.join([group] * len(rows))}", values
+    )
+    return range(cursor.lastrowid - len(rows) + 1, cursor.lastrowid + 1)
+
+
+def _insert_json(cursor: Any, table: _Table, rows: Sequence[models.Model]) -> Iterable[int]:
+    """As one value, so that it is one statement for any number of rows. Keys rise in the rows' order."""
+    records = [{field.column: getattr(row, field.attname) for field in table.fields} for row in rows]
+    cursor.execute(
+        f"INSERT INTO {table.name} ({table.columns}) SELECT {table.columns} "
+        f"FROM json_populate_recordset(NULL::{table.name}, %s) RETURNING id",
+        [
+            json.dumps(
+                records, default=lambda value: rf"\x{value.hex()}" if type(value) is bytes else str(value)
+            )
+        ],
+    )
+    return sorted(key for (key,) in cursor.fetchall())

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from django.db import transaction
 from django.db.models import F
 from django.forms import model_to_dict
 from django.utils import timezone
@@ -7,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evacportal.agencies.models import Unit, User
-from evacportal.prepared import insert_all, prepared
-from incidents.models import Order, Output, Worker
+from evacportal.prepared import compile_all, insert_all, prepared
+from incidents.models import Clip, Order, Output, Rendering, Worker
 from tests.incidents.support import an_incident, an_order
 
 
@@ -66,3 +67,32 @@ def test_rows_keep_their_order_and_come_as_whole_instances(cast, django_assert_n
     found[0].name = "Renamed"
     found[0].save()
     assert newest_first.all().first().name == "Renamed"
+
+
+def test_compiling_at_start_up_needs_no_transaction_of_its_callers(transactional_db):
+    built = []
+
+    @prepared
+    def locked(pk):
+        built.append(pk)
+        return Worker.objects.select_for_update().filter(beats=pk)
+
+    compile_all()
+    assert len(built) == 1
+    with transaction.atomic():
+        assert (locked(1), len(built)) == ([], 1)
+
+
+def test_inserted_rows_read_back_as_they_were(cast):
+    incident = an_incident(cast.department)
+    awkward = "“%s” \\ \" ' \n é"
+    clips = [Clip(incident=incident, sha256=f"{n}{awkward}", wav=bytes(range(n, 256))) for n in range(2)]
+    plans = [
+        Rendering(incident=incident, fingerprint=str(one), plan=one) for one in ("7", [0.1], {"a": None})
+    ]
+    for rows in (clips, plans):
+        insert_all(rows)
+    assert [bytes(Clip.objects.get(pk=one.pk, sha256=one.sha256).wav) for one in clips] == [
+        one.wav for one in clips
+    ]
+    assert [Rendering.objects.get(pk=one.pk).plan for one in plans] == ["7", [0.1], {"a": None}]

@@ -90,7 +90,8 @@ def _database() -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-400",
         }
     else:
-        options = {"connect_timeout": 2, "tcp_user_timeout": 5000}
+        # Only `evacportal.prepared` sends statements that the server can keep.
+        options = {"connect_timeout": 2, "tcp_user_timeout": 5000, "prepare_threshold": 0}
     # Views and workers run in long-lived threads, and an order must not wait for a new connection.
     return database | {
         "CONN_MAX_AGE": None,
