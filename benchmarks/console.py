@@ -31,14 +31,14 @@ def time_until(page, words, act, *, wanted=True):
 
 
 def time_changes(page, rig, incident, count, moments):
-    times = []
+    times, stolen = [], figures.Stolen()
     for number in range(count):
         time.sleep(moments.uniform(0.1, 0.3))
         words = f"Note number {number}."
         times.append(
             time_until(page, words, partial(rig.http.post, f"{incident}notes/", json={"text": words}))
         )
-    print(f"a change, from its request: {figures.spread(times)}", flush=True)
+    print(f"a change, from its request: {figures.spread(times)}; {stolen}", flush=True)
 
 
 def faults_of(rig, bench, board):

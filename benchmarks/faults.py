@@ -56,9 +56,11 @@ def main():
     for job in runs + [None] * chosen.rigs:
         jobs.put(job)
     figures.heading(f"{chosen.runs} faults, seed {chosen.seed}, {chosen.rigs} installations at once")
+    stolen = figures.Stolen()
     with ThreadPoolExecutor(chosen.rigs) as pool:
         urls = itertools.islice(itertools.cycle(["", chosen.postgres]), chosen.rigs)
         list(pool.map(lambda url: work(url, jobs, chosen.seed, outcomes, times), urls))
+    print(stolen)
     for name in SCENARIOS:
         print(f"{name}: {dict(Counter(outcome for ran, _, outcome in outcomes if ran == name))}")
     print(dict(Counter((figures.stack_name(url), outcome) for _, url, outcome in outcomes)))

@@ -78,11 +78,11 @@ def run(rig, listener, units, channels, chosen):
     with Consoles(rig, watched) as consoles, repeating(look, *chores) as counts:
         time.sleep(3)
         listener.take()
-        cpu, clock = figures.cpu_seconds(processes), time.time()
+        cpu, clock, stolen = figures.cpu_seconds(processes), time.time(), figures.Stolen()
         with ThreadPoolExecutor(len(incidents)) as pool:
             placed = list(pool.map(lambda incident: ordering.order(rig, incident, "full"), incidents))
         time.sleep(ordering.offsets_of(placed[0][1])[-1] + 4)
-        cores = (figures.cpu_seconds(processes) - cpu) / (time.time() - clock)
+        cores = f"{(figures.cpu_seconds(processes) - cpu) / (time.time() - clock):.2f} cores ({stolen})"
         states = Counter(rig.finished(order, 600)["state"] for _, order in placed)
         time.sleep(1)
         updates = consoles.take()
@@ -91,7 +91,7 @@ def run(rig, listener, units, channels, chosen):
     takeovers = sum(event["kind"] == "order.taken_over" for found in events.values() for event in found)
     print(
         f"{len(incidents)} at once, {len(rig.workers)} workers: {dict(states)}, {takeovers} takeovers, "
-        f"{cores:.2f} cores, {figures.megabytes(processes):.0f} MB"
+        f"{cores}, {figures.megabytes(processes):.0f} MB"
     )
     report_horns(listener, placed, pulses)
     report_radio(placed[0][1], packets, len(incidents) * CHANNELS)

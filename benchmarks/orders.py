@@ -57,6 +57,7 @@ def compare(rig, listener, units, rounds):
         "floor": (lambda into: time_the_floor(loop, listener, into), None),
     }
     timings, cpu = {name: Timings() for name in contestants}, dict.fromkeys(contestants, 0)
+    stolen = figures.Stolen()
     for number in range(-3, rounds):  # Three rounds to warm up.
         for name, (run, workers) in contestants.items():
             processes = figures.family(shared + workers) if workers else figures.family([os.getpid()])[:1]
@@ -68,7 +69,9 @@ def compare(rig, listener, units, rounds):
         print(f"{name}: {memory}{cpu[name] / rounds * 1000:.0f} ms of CPU a round")
         report(timings[name])
     ours, baseline, floor = (figures.percentile(one.to_last, 0.5) for one in timings.values())
-    print(f"median ratios: {ours / baseline:.2f} of the baseline, {ours / floor:.1f} times the floor")
+    print(
+        f"median ratios: {ours / baseline:.2f} of the baseline, {ours / floor:.1f} times the floor; {stolen}"
+    )
     rig.others.pop().kill()
 
 

@@ -44,6 +44,7 @@ def main():
         full.mend()
         print(history["counts"])
         timings = {rig: ordering.Timings() for rig in units}
+        stolen = figures.Stolen()
         for _ in range(ROUNDS):
             for rig in units:
                 ordering.time_one(rig, listener, units[rig], timings[rig])
@@ -52,6 +53,7 @@ def main():
         before, after = (figures.percentile(timings[rig].to_last, 0.5) for rig in (empty, full))
         print(f"  ratio of the medians: {after / before:.2f}")
         time_pages(full, history)
+        print(f"  {stolen}")
 
 
 if __name__ == "__main__":

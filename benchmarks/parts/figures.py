@@ -55,3 +55,15 @@ def cpu_seconds(processes):
 
 def megabytes(processes):
     return total(processes, lambda process: process.memory_info().rss) / 1e6
+
+
+class Stolen:
+    """The share of all cores' time, since this was made, that a virtual machine's host gave to others."""
+
+    def __init__(self):
+        self._before = psutil.cpu_times()
+
+    def __str__(self):
+        now = psutil.cpu_times()
+        stolen = getattr(now, "steal", 0) - getattr(self._before, "steal", 0)
+        return f"{stolen / (sum(now) - sum(self._before)):.0%} stolen by the host"
