@@ -23,6 +23,8 @@ PACKET_SECONDS = PACKET_SAMPLES / RATE
 PCM_BYTES = 2 * PACKET_SAMPLES
 HEADER = struct.Struct(">BBHII")
 BEHIND_SECONDS = 0.5
+# Streams keep to a common beat, so that a worker wakes once for many of them. It moves each by up to 5 ms.
+BEAT_SECONDS = PACKET_SECONDS / 2
 # A host rations its "nobody is listening": Linux says it six times, and then once a second.
 LOST_PACKETS = 5
 
@@ -115,7 +117,7 @@ class Rtp(Wired, ChannelDriver):
     ) -> None:
         codec, count = self.config["codec"], len(pcm) // PCM_BYTES
         kind = g711.PAYLOAD_TYPES[codec]
-        began, lost = time.monotonic(), 0
+        began, lost = round(time.monotonic() / BEAT_SECONDS) * BEAT_SECONDS, 0
         first_stamp = self._epoch + int(began * RATE)  # The RTP clock runs on between transmissions.
         # After a refusal the host has few reports left, so the first of them is believed.
         too_many = 1 if self._refused_last else min(LOST_PACKETS, count // 2 + 1)

@@ -98,15 +98,11 @@ class Watcher:
 
     def _beat(self, picture: Picture) -> Iterator[str]:
         """Sent only after a look at the database succeeded, so silence means that the screen is stale."""
-        status = {
-            "faults": picture.faults,
-            "workers": readiness.NO_WORKER not in picture.faults,
-            "alarms": self.grant.alarms,
-            "open": list(self._cards),
-        }
+        faults, alarms, cards = status = picture.faults, self.grant.alarms, list(self._cards)
         if status != self._status or self.beat_is_due:
             self._status, self._beaten = status, time.monotonic()
-            yield _event("beat", encode({"now": time.time(), **status}))
+            beat = {"faults": faults, "workers": readiness.NO_WORKER not in faults, "alarms": alarms}
+            yield _event("beat", encode({"now": time.time(), **beat, "open": cards}))
 
 
 def _event(name: str, data: str) -> str:

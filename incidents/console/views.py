@@ -6,7 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404, render
@@ -21,6 +21,7 @@ from evacportal.agencies.models import Department, Member, Role, Unit, User
 from evacportal.audit.models import Alarm
 from evacportal.navigation import ALARM_ROLES
 from evacportal.operations import checklist
+from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
 from hardware.simulation.panel import groups_for
 from incidents import audio, readiness
@@ -80,8 +81,13 @@ def _boot(request: HttpRequest) -> dict[str, Any]:
 
 
 def _alarms(user: User) -> list[dict[str, Any]]:
-    standing = Alarm.objects.visible_to(user, *ALARM_ROLES).filter(cleared_at=None)[:5]
+    standing = _standing_alarms(user.agency_ids(*ALARM_ROLES))
     return [{"message": one.message, "url": reverse("audit:clear-alarm", args=[one.pk])} for one in standing]
+
+
+@prepared
+def _standing_alarms(agencies: list[int]) -> QuerySet[Alarm]:
+    return Alarm.objects.filter(agency__in=agencies, cleared_at=None)[:5]
 
 
 def _powers(actor: Actor, shown: Incident) -> dict[str, Any]:
@@ -117,11 +123,17 @@ def stream(request: HttpRequest) -> HttpResponse:
     if named.count(",") >= MOST_WATCHED or not _IDS.fullmatch(named) or not (named or on_board):
         return _refusal(400, "invalid", f"Ask for board=1, or for incidents=1,2 (at most {MOST_WATCHED}).")
     asked = sorted({int(pk) for pk in named.split(",") if pk})
-    allowed = list(Incident.objects.visible_to(user).filter(pk__in=asked).values_list("pk", flat=True))
+    allowed = _allowed(user.agency_ids(), asked)
     if not (allowed or on_board):
         return _refusal(404, "not_found", "Not found.")
     grant = {"asked": asked, "incidents": sorted(allowed), "agencies": sorted(user.agency_ids())}
     return JsonResponse({**grant, "board": on_board, "alarms": _alarms(user)})
+
+
+@prepared
+def _allowed(agencies: list[int], asked: list[int]) -> QuerySet[Any, int]:
+    """Every open console asks again every few seconds."""
+    return Incident.objects.visible_in(agencies).filter(pk__in=asked).values_list("pk", flat=True)
 
 
 def _refusal(status: int, code: str, detail: str) -> JsonResponse:

@@ -1,6 +1,5 @@
 """Reading what has changed, once for all the consoles of this process. Nothing here touches the broker."""
 
-import json
 import time
 from collections import defaultdict
 from collections.abc import Iterable
@@ -21,10 +20,11 @@ ROUND_SECONDS = 1.0
 SCENE_ROUNDS = 20  # A scene is the dearest part, so the incidents take turns.
 _ON_BOARD = ("health", state.CARD)
 _HEAD = ("pk", "chain", "chain__head_seq", "department", "closed_at")
+_ENCODER = DjangoJSONEncoder(separators=(",", ":"), check_circular=False)
 
 
 def encode(value: Any) -> str:
-    return json.dumps(value, cls=DjangoJSONEncoder, separators=(",", ":"))
+    return _ENCODER.encode(value)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """An incident, and who and what is on it."""
 
+from collections.abc import Collection
 from typing import Any, Self, TypeVar
 
 from django.db import models
@@ -21,7 +22,10 @@ class IncidentQuerySet(models.QuerySet[Row]):
         return f"{path}__" if path else ""
 
     def visible_to(self, user: User, *roles: str) -> Self:
-        agencies, prefix = user.agency_ids(*roles), self._prefix()
+        return self.visible_in(user.agency_ids(*roles))
+
+    def visible_in(self, agencies: Collection[int]) -> Self:
+        prefix = self._prefix()
         # As EXISTS, a short list walks the incidents in order and stops, where IN would sort them all.
         shared = Guest.objects.filter(incident=models.OuterRef(f"{prefix}pk"), department__in=agencies)
         return self.filter(models.Q(**{f"{prefix}department__in": agencies}) | models.Exists(shared))

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from evacportal.prepared import prepared
 from incidents.accountability.models import Answer, Emergency, Measure, Par
 from incidents.accountability.summary import Accountability, accountability_of
 from incidents.console.state import health
-from incidents.models import Guest, Incident, Order
+from incidents.models import Incident, Order
 
 # Its words, its tone, and when each instance of it began.
 Concern = tuple[str, str, list[datetime]]
@@ -20,8 +20,7 @@ _FACTS = ("id", "address", "box", "commander", "drill", "opened_at", "closed_at"
 
 def open_to(agencies: Collection[int]) -> QuerySet[Incident]:
     """Written so that it walks the open incidents, and not a department's whole history."""
-    shared = Exists(Guest.objects.filter(incident=OuterRef("pk"), department__in=agencies))
-    return Incident.objects.filter(Q(department__in=agencies) | shared, closed_at=None)
+    return Incident.objects.visible_in(agencies).filter(closed_at=None)
 
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
