@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.functional import SimpleLazyObject
 
+from evacportal.agencies.access import REVIEW_READERS, STAFF
 from evacportal.agencies.models import Role, User
 from evacportal.audit.models import Alarm
 from evacportal.operations import checklist
@@ -26,17 +27,13 @@ class Link:
 LINKS = (
     Link("Incidents", "console:board", section="/incidents/"),
     Link("Library", "sops:library"),
-    Link("Review", "review:index", (Role.SAFETY_OFFICER, Role.ADMINISTRATOR, Role.COMMANDER)),
-    Link(
-        "Readiness",
-        "incidents:readiness",
-        (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER),
-    ),
+    Link("Review", "review:index", REVIEW_READERS),
+    Link("Readiness", "incidents:readiness", STAFF),
     Link("Simulators", "hardware:simulators", when=lambda user: settings.DEMO),
     Link("Getting started", "operations:checklist", (Role.ADMINISTRATOR,), checklist.is_unfinished),
     Link("Administration", "admin:index", (Role.ADMINISTRATOR, Role.APPROVER)),
 )
-ALARM_ROLES = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
+ALARM_ROLES = STAFF
 
 
 def page_frame(request: HttpRequest) -> dict[str, Any]:

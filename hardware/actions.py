@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.db import IntegrityError, transaction
 from django.db.models import ProtectedError, RestrictedError
 
-from evacportal.agencies.access import SYSTEM, Actor, require
+from evacportal.agencies.access import STAFF, SYSTEM, Actor, require
 from evacportal.agencies.models import Role
 from evacportal.audit import trail
 from evacportal.errors import Conflict, Invalid
@@ -34,7 +34,7 @@ IN_USE_CHECKS: list[Callable[[Horn | Channel], bool]] = []
 ON_SCENE_CHECKS: list[Callable[[Horn | Channel], bool]] = []
 TEST_SECONDS = 0.5
 TEST_HZ = 1000
-BREAKS_SIMULATORS = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
+BREAKS_SIMULATORS = STAFF
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Literal
 
 from django.conf import settings
 
-from evacportal.agencies.models import Department, Role, Unit
+from evacportal.agencies.access import STAFF
+from evacportal.agencies.models import Department, Unit
 from evacportal.audit.alarms import clear_alarm, raise_alarm
 from evacportal.audit.models import Alarm
 from hardware.health import Health, health_of
@@ -18,7 +19,7 @@ from sops.playbook import playbook_for
 from sops.spec import Purpose
 from sops.speech import voices
 
-ROLES = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
+ROLES = STAFF
 LATE_SECONDS = 0.1
 LASTING_SECONDS = 60
 

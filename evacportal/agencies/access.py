@@ -8,6 +8,10 @@ from django.core.exceptions import PermissionDenied
 from evacportal.agencies.models import Role, User
 from evacportal.errors import Forbidden
 
+# Those who look after a department's readiness, and those who may read its after-action reviews.
+STAFF = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
+REVIEW_READERS = (Role.SAFETY_OFFICER, Role.ADMINISTRATOR, Role.COMMANDER)
+
 
 @dataclass(frozen=True)
 class Actor:

@@ -7,6 +7,7 @@ from rest_framework import mixins, parsers, routers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from evacportal.agencies.access import STAFF
 from evacportal.agencies.models import Commission, Department, Member, Membership, Role, Unit, UnitKind
 from evacportal.api.filters import IdFilter
 from evacportal.api.scoping import ScopedViewSet
@@ -125,7 +126,7 @@ class MemberViewSet(mixins.DestroyModelMixin, Editable):
     queryset = Member.objects.select_related("department")
     serializer_class = serializers.MemberSerializer
     filterset_class = MemberFilter
-    read_roles = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)
+    read_roles = STAFF
     save = actions.save_member
 
     def perform_destroy(self, instance: Member) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from evacportal.agencies.access import Actor, require
+from evacportal.agencies.access import REVIEW_READERS, Actor, require
 from evacportal.agencies.models import Role, User
 from evacportal.errors import Forbidden
 from incidents.models import Incident
 
-READERS = (Role.SAFETY_OFFICER, Role.ADMINISTRATOR, Role.COMMANDER)
+READERS = REVIEW_READERS
 REVIEWERS = (Role.SAFETY_OFFICER,)
 FOLLOWERS_UP = (Role.SAFETY_OFFICER, Role.ADMINISTRATOR)
 

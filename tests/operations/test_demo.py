@@ -9,7 +9,7 @@ from datetime import datetime
 import psutil
 import pytest
 
-from tests.operations.support import POSTGRESQL, eventually, fetch, gone
+from tests.operations.support import eventually, fetch, gone
 
 SLUGS = {"baltimore-city", "queen-annes", "gloucester", "mlfd", "mabas-5"}
 AS_THE_DEMO = {"EVACPORTAL_DEMO": "1", "EVACPORTAL_DEVICE_NETWORKS": "127.0.0.0/8"}
@@ -91,7 +91,7 @@ def test_the_demo_keeps_its_contract_from_an_empty_folder(site):
     assert seed(site) == demo.departments
 
 
-@pytest.mark.skipif(not POSTGRESQL, reason="needs PostgreSQL")
+@pytest.mark.only_on("postgresql")
 @pytest.mark.timeout(600)
 def test_a_demo_moves_from_sqlite_to_postgresql_and_carries_on(site, new_site):
     departments, elsewhere = seed(site), new_site()

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.operations.support import POSTGRESQL, Site, fetch, free_port
+from tests.operations.support import Site, fetch, free_port
 
 ANSWERS = [
     *("--commission", "Tinder County", "--time-zone", "america/new york"),
@@ -115,7 +115,7 @@ def test_it_does_not_serve_with_unsafe_settings(installed):
     (installed.folder / "keys/device-key").unlink()
 
 
-@pytest.mark.skipif(not POSTGRESQL, reason="needs PostgreSQL")
+@pytest.mark.only_on("postgresql")
 @pytest.mark.parametrize("command", [("serve", "--port", "0"), ("checktrail",)], ids=lambda words: words[0])
 def test_a_database_where_nothing_is_set_up_says_what_to_do(new_site, command):
     assert new_site().refusal(*command).endswith("run `evacportal setup` first.")
