@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from celery import Celery
+from celery.signals import setup_logging
 from django.conf import settings
 from django.db import transaction
 
@@ -25,6 +26,14 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
 Message = tuple[float, str, tuple[Any, ...], threading.Event]
+
+
+def worker_for(lane: str, **options: Any) -> Any:
+    """A worker that talks to no other, and leaves this process's logging as it is."""
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # The checks import every view, which a worker never needs.
+    setup_logging.connect(lambda **_: None, weak=False)
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    return app.Worker(queues=[lane], quiet=True, **alone, **options)
 
 
 def wake(task: str, *args: Any, lane: str = SLOW) -> None:

@@ -4,13 +4,12 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from celery.signals import setup_logging
 from django.core.management.base import BaseCommand
 from django.db import connection
 from django.db.backends.signals import connection_created
 
 from evacportal import memory
-from evacportal.celery import SIGNALS, app
+from evacportal.celery import SIGNALS, app, worker_for
 from incidents.engine.conductor import Conductor
 
 PRIORITY = -15
@@ -21,8 +20,6 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
-        os.environ["CELERY_SKIP_CHECKS"] = "1"  # The checks import every view, which a worker never needs.
-        setup_logging.connect(lambda **_: None, weak=False)
         # Left alone, Celery closes the database connection around every task.
         app.conf.update(CELERY_DB_REUSE_MAX=sys.maxsize)
         # A lost message costs nothing, so the broker need not keep a copy until it is acknowledged.
@@ -32,14 +29,7 @@ class Command(BaseCommand):
             os.setpriority(os.PRIO_PROCESS, 0, PRIORITY)
         # The thread that times the signals must never wait long for the thread that writes the record.
         sys.setswitchinterval(0.001)
-        worker = app.Worker(
-            queues=[SIGNALS],
-            pool="solo",
-            quiet=True,
-            without_gossip=True,
-            without_mingle=True,
-            without_heartbeat=True,
-        )
+        worker = worker_for(SIGNALS, pool="solo")
         connection_created.connect(_limit_transactions)
         connection.close()
         gc.freeze()  # A full collection would otherwise walk all of Django, in the middle of a blast.

@@ -3,12 +3,11 @@ import socket
 import sys
 from typing import Any
 
-from celery import signals
 from django.core.management.base import BaseCommand
 from django.utils.module_loading import autodiscover_modules
 
 from evacportal import memory
-from evacportal.celery import SLOW, app
+from evacportal.celery import SLOW, worker_for
 from evacportal.operations.scheduler import Scheduler
 from evacportal.schedule import JOBS
 
@@ -24,20 +23,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         os.nice(NICENESS)
         memory.give_back_promptly()
-        # Checks would import every view, and Celery would replace our logging with its own.
-        os.environ["CELERY_SKIP_CHECKS"] = "1"
-        signals.setup_logging.connect(lambda **details: None, weak=False)
         autodiscover_modules("tasks")
-        worker = app.Worker(
-            hostname=f"slow-{os.getpid()}@{socket.gethostname()}",
-            queues=[SLOW],
-            pool_cls="threads",
-            concurrency=THREADS,
-            without_gossip=True,
-            without_mingle=True,
-            without_heartbeat=True,
-            quiet=True,
-        )
+        name = f"slow-{os.getpid()}@{socket.gethostname()}"
+        worker = worker_for(SLOW, hostname=name, pool_cls="threads", concurrency=THREADS)
         scheduler = Scheduler(JOBS.values())
         scheduler.start()
         try:

@@ -1,8 +1,4 @@
-"""Queries that are built and compiled once, for the path of an order and the consoles that watch it.
-
-The ORM takes several times longer to write a small query, and to make objects of its rows, than the database
-takes to answer it. Use this where a profile shows that, and an ordinary queryset everywhere else.
-"""
+"""Querysets that are compiled once, and their rows."""
 
 import json
 import re
@@ -16,23 +12,16 @@ from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
-from django.db import connection, connections, models, transaction
+from django.db import connection, models, transaction
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
 
-Row = TypeVar("Row")
-Instance = TypeVar("Instance", bound=models.Model)
+from evacportal.prepared._cursor import kept_cursor
 
-_AT_ONCE = 200
+Row = TypeVar("Row")
+
 _PLACEHOLDER = re.compile(r"(?<!%)%s")
-_AS_THEY_ARE = (
-    models.ForeignKey,
-    models.IntegerField,
-    models.FloatField,
-    models.BooleanField,
-    models.TextField,
-)
 
 
 @dataclass(frozen=True)
@@ -102,7 +91,7 @@ class _Statement:
             values = arguments[param.place] if isinstance(param, _Slot) else [param]
             sql += "%s, " * (len(values) - 1), "%s", tail
             filled += values
-        with _cursor() as cursor:
+        with kept_cursor() as cursor:
             cursor.execute("".join(sql), filled)
             rows: Iterable[Any] = self._unpack(cursor.fetchone()[0]) if self._packed else cursor.fetchall()
         if self._converters:
@@ -126,15 +115,6 @@ class _Statement:
         for name, at in self._compiler.annotation_col_map.items():
             setattr(instance, name, row[at])
         return instance
-
-
-def _cursor() -> Any:
-    """On PostgreSQL, one whose statements the server keeps. Django's own sends each as new text."""
-    database = connections["default"]
-    cursor = database.cursor()
-    if database.vendor == "postgresql":
-        cursor.cursor = database.Database.Cursor(database.connection)
-    return cursor
 
 
 def _is_binary(field: Any) -> bool:
@@ -192,58 +172,3 @@ def _shallow(original: Any) -> Any:
 
 def _adapt(value: Any) -> Any:
     return connection.ops.adapt_datetimefield_value(value) if isinstance(value, datetime) else value
-
-
-def insert_all(rows: Sequence[Instance]) -> None:
-    """`bulk_create` for new rows of one plain model, with no expression or automatic value in them."""
-    insert = _insert_values if connection.vendor == "sqlite" else _insert_json
-    for start in range(0, len(rows), _AT_ONCE):
-        batch = rows[start : start + _AT_ONCE]
-        with _cursor() as cursor:
-            keys = insert(cursor, _table_of(type(batch[0])), batch)
-        for row, key in zip(batch, keys, strict=True):
-            row.pk, row._state.adding, row._state.db = key, False, "default"
-
-
-@dataclass(frozen=True)
-class _Table:
-    name: str
-    columns: str
-    fields: list[Any]
-
-
-@cache
-def _table_of(model: type[models.Model]) -> _Table:
-    quote = connection.ops.quote_name
-    fields: list[Any] = [field for field in model._meta.concrete_fields if not field.primary_key]
-    return _Table(quote(model._meta.db_table), ", ".join(quote(field.column) for field in fields), fields)
-
-
-def _insert_values(cursor: Any, table: _Table, rows: Sequence[models.Model]) -> Iterable[int]:
-    """SQLite has one writer at a time, so the new keys are consecutive."""
-    plan = [(one.attname, not isinstance(one, _AS_THEY_ARE) and one.get_db_prep_save) for one in table.fields]
-    values = [
-        prepare(value, cursor.db) if (value := getattr(row, name)) is not None and prepare else value
-        for row in rows
-        for name, prepare in plan
-    ]
-    group = f"({', '.join(['%s'] * len(plan))})"
-    cursor.execute(
-        f"INSERT INTO {table.name} ({table.columns}) VALUES {', '.join([group] * len(rows))}", values
-    )
-    return range(cursor.lastrowid - len(rows) + 1, cursor.lastrowid + 1)
-
-
-def _insert_json(cursor: Any, table: _Table, rows: Sequence[models.Model]) -> Iterable[int]:
-    """As one value, so that it is one statement for any number of rows. Keys rise in the rows' order."""
-    records = [{field.column: getattr(row, field.attname) for field in table.fields} for row in rows]
-    cursor.execute(
-        f"INSERT INTO {table.name} ({table.columns}) SELECT {table.columns} "
-        f"FROM json_populate_recordset(NULL::{table.name}, %s) RETURNING id",
-        [
-            json.dumps(
-                records, default=lambda value: rf"\x{value.hex()}" if type(value) is bytes else str(value)
-            )
-        ],
-    )
-    return sorted(key for (key,) in cursor.fetchall())
