@@ -84,7 +84,8 @@ def run(rig, listener, units, channels, chosen):
         time.sleep(ordering.offsets_of(placed[0][1])[-1] + 4)
         cores = f"{(figures.cpu_seconds(processes) - cpu) / (time.time() - clock):.2f} cores ({stolen})"
         states = Counter(rig.finished(order, 600)["state"] for _, order in placed)
-        time.sleep(1)
+        ended = time.time()  # Chores go on writing events after it.
+        time.sleep(2)
         updates = consoles.take()
     pulses, packets = listener.take()
     events = {incident: rig.events(incident) for incident in incidents}
@@ -95,7 +96,7 @@ def run(rig, listener, units, channels, chosen):
     )
     report_horns(listener, placed, pulses)
     report_radio(placed[0][1], packets, len(incidents) * CHANNELS)
-    report_consoles(watched, updates, events, clock)
+    report_consoles(watched, updates, events, clock, ended)
     print(f"  chores done: {counts['pdfs']} PDFs, {counts['rosters']} rosters of 1,000" * chosen.chores)
     print(f"  the console said: {sorted(faults) or 'nothing'}", flush=True)
     for incident in incidents:
@@ -131,12 +132,12 @@ def report_radio(order, packets, channels):
     )
 
 
-def report_consoles(watched, updates, events, since):
+def report_consoles(watched, updates, events, since, until):
     """From an event's being written to a console's holding a state at least that new."""
     delays, lost = [], 0
     for incident, got in zip(watched, updates, strict=True):
         for event in events[incident]:
-            if (written := datetime.fromisoformat(event["recorded_at"]).timestamp()) >= since:
+            if since <= (written := datetime.fromisoformat(event["recorded_at"]).timestamp()) <= until:
                 seen = next((at for at, seq in got if seq >= event["seq"]), None)
                 lost += seen is None
                 delays += [seen - written] if seen else []
