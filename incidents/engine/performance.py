@@ -71,6 +71,12 @@ class Performance:
         self._changed.set()
 
     async def run(self) -> None:
+        try:
+            await self._run()
+        finally:
+            self._tracks.clear()  # They lead back here, which would keep the audio until a full collection.
+
+    async def _run(self) -> None:
         self._resume()
         while not self.abandoned:
             self._changed.clear()
