@@ -13,9 +13,9 @@ from pathlib import Path
 import httpx
 
 from benchmarks.parts import figures
+from evacportal.operations.launch.broker import free_port
 from evacportal.operations.launch.processes import Child, command, environment
 from tests.rig.installation import until
-from tests.rig.services import free_port
 
 SETTLE_SECONDS, IDLE_SECONDS = 20, 30
 SOUND_SECONDS = 0.4

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from evacportal.operations.launch.broker import free_port
 from tests.rig.installation import until
-from tests.rig.services import free_port
 
 RATE = 8000
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 import sqlite3
 import subprocess
 import time
@@ -32,11 +31,6 @@ def eventually(condition, patience=120):
         assert time.monotonic() < deadline, "It never happened."
         time.sleep(0.05)
     return result
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def gone(process):

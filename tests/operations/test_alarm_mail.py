@@ -1,8 +1,8 @@
 import pytest
 
 from evacportal.audit import alarms
+from evacportal.operations.launch.broker import free_port
 from evacportal.operations.tasks import mail_alarms
-from tests.operations.support import free_port
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.operations.support import Site, fetch, free_port
+from evacportal.operations.launch.broker import free_port
+from tests.operations.support import Site, fetch
 
 ANSWERS = [
     *("--commission", "Tinder County", "--time-zone", "america/new york"),

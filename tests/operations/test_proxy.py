@@ -9,7 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.operations.support import ROOT, eventually, fetch, free_port
+from evacportal.operations.launch.broker import free_port
+from tests.operations.support import ROOT, eventually, fetch
 
 pytestmark = pytest.mark.needs("nginx", "openssl")
 

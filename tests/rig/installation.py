@@ -13,8 +13,9 @@ from pathlib import Path
 import httpx
 import redis
 
+from evacportal.operations.launch.broker import free_port
 from evacportal.operations.launch.processes import Child, Keeper, command, environment, stop_all
-from tests.rig.services import Postgres, Sqlite, broker_for, free_port
+from tests.rig.services import Postgres, Sqlite, broker_for
 
 PROCEDURE = str(Path(__file__).with_name("procedure.yaml"))
 

@@ -14,11 +14,6 @@ import psycopg
 from evacportal.operations.launch.broker import EmbeddedBroker
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 class Redis(EmbeddedBroker):
     """The machine's own Redis, started for one rig so that it can be killed."""
 

@@ -25,7 +25,7 @@ class EmbeddedBroker(Child):
 
     def __init__(self) -> None:
         super().__init__("broker", [_server(), "-"])
-        self.port = _free_port()
+        self.port = free_port()
         self.password = secrets.token_hex(24)
 
     @property
@@ -79,7 +79,7 @@ def _server() -> str:
     raise Refusal("There is no embedded broker for this system. Install Redis and set REDIS_URL.")
 
 
-def _free_port() -> int:
+def free_port() -> int:
     for port in random.SystemRandom().sample(PORTS, 200):
         with socket.socket() as probe:
             try:
