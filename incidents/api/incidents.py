@@ -85,7 +85,9 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
     def orders(self, request: Request, pk: str) -> Response:
         """Order a signal. A retry with the same Idempotency-Key answers 200 with the first order."""
         incident, key = self.get_object(), request.headers.get("Idempotency-Key", "")
-        body = _NEW_ORDER.run_validation(request.data)
+        # Only a serializer that is bound to the data has plain words for a body of `null`.
+        empty = request.data is None
+        body = self.validated(shapes.NewOrderSerializer) if empty else _NEW_ORDER.run_validation(request.data)
         return placed_response(actions.place_order(incident, actor=self.actor, idempotency_key=key, **body))
 
     @extend_schema(responses=shapes.OrderSerializer(many=True), filters=False)

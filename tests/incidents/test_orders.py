@@ -238,3 +238,13 @@ def test_stop_reaches_a_blast_that_outlived_its_order(cast):
         abandon_unfinished()
         actions.stop_everything(order.incident, actor=SYSTEM)
         assert wait_for(lambda: board.commands("off", 1))
+
+
+@pytest.mark.parametrize("body", ["null", "[]", "7"])
+def test_a_body_that_is_no_object_is_refused_as_on_other_routes(cast, client_of, body):
+    client, path = client_of(cast.dispatcher), f"/api/v1/incidents/{an_incident(cast.department).pk}"
+    order, other = (
+        client.post(f"{path}/{route}/", body, content_type="application/json")
+        for route in ("orders", "command")
+    )
+    assert (order.status_code, order.json()) == (400, other.json())
