@@ -8,8 +8,7 @@ from django.conf import settings
 
 from evacportal.agencies.access import STAFF
 from evacportal.agencies.models import Department, Unit
-from evacportal.audit.alarms import clear_alarm, raise_alarm
-from evacportal.audit.models import Alarm
+from evacportal.audit.alarms import raise_alarm, standing_alarm
 from hardware.health import Health, health_of
 from hardware.models import Channel, Horn
 from incidents.clock import ticks
@@ -137,8 +136,7 @@ def alarm_on_lasting_faults() -> None:
     for fault, key in ALARM_KEYS.items():
         if fault not in faults:
             _first_seen.pop(key, None)
-            for agency in Alarm.objects.filter(key=key, cleared_at=None).values_list("agency", flat=True):
-                clear_alarm(agency, key)
+            standing_alarm(key, "")
         elif ticks() - _first_seen.setdefault(key, ticks()) >= LASTING_SECONDS:
             _first_seen[key] = float("inf")
             for department in Department.objects.values_list("pk", flat=True):

@@ -68,10 +68,11 @@ def _insert_json(cursor: Any, table: _Table, rows: Sequence[models.Model]) -> It
     cursor.execute(
         f"INSERT INTO {table.name} ({table.columns}) SELECT {table.columns} "
         f"FROM json_populate_recordset(NULL::{table.name}, %s) RETURNING id",
-        [
-            json.dumps(
-                records, default=lambda value: rf"\x{value.hex()}" if type(value) is bytes else str(value)
-            )
-        ],
+        [json.dumps(records, default=_as_text)],
     )
     return sorted(key for (key,) in cursor.fetchall())
+
+
+def _as_text(value: Any) -> str:
+    """What JSON lacks, such as a time or bytes, as PostgreSQL reads it."""
+    return rf"\x{value.hex()}" if type(value) is bytes else str(value)
