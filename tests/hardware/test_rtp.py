@@ -4,6 +4,7 @@ import subprocess
 import time
 from contextlib import suppress
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -68,7 +69,6 @@ def test_packets_follow_rfc_3551_with_a_lead_in_and_a_tail(bench, codec):
     driver = driver_for(
         gateway.config() | {"codec": codec, "lead_in_ms": 90, "lead_in_hz": 2175, "tail_ms": 40}
     )
-    began = time.monotonic()
     progress = send(driver, rtp.tone(1000, 0.21))
     wait_for(lambda: len(gateway.packets) == 5 + 11 + 2)
     packets, pcm = list(gateway.packets), gateway.transmissions()[0].pcm
@@ -81,10 +81,26 @@ def test_packets_follow_rfc_3551_with_a_lead_in_and_a_tail(bench, codec):
         ((later.sequence - earlier.sequence) % 2**16, (later.timestamp - earlier.timestamp) % 2**32)
         for earlier, later in pairwise(packets)
     } == {(1, 160)}
-    assert all(packet.at - began >= index * 0.02 - 0.001 for index, packet in enumerate(packets))
     assert (pitch(pcm[:1600]), pitch(pcm[1600:4960])) == (2175, 1000)
     assert abs(samples(pcm[4960:])).max() <= 8
     assert progress == pytest.approx([*np.arange(1, 11) * 0.02, 0.21])
+
+
+@pytest.mark.parametrize("phase_ms", [0, 1, 4.9, 5.1, 9.9])
+def test_packets_keep_real_time_to_within_5_ms_wherever_in_the_beat_they_start(bench, monkeypatch, phase_ms):
+    start = 1000 + phase_ms / 1000
+    clock, sent = SimpleNamespace(now=start), []
+
+    async def oversleep(seconds):
+        clock.now += max(seconds, 0) + 0.00005
+
+    monkeypatch.setattr(rtp, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(rtp, "asyncio", SimpleNamespace(sleep=oversleep))
+    monkeypatch.setattr(rtp, "_send", lambda *_: bool(sent.append(clock.now - start)))
+    send(driver_for(bench.gateway().config()), bytes(160_000))
+    assert sent[0] == 0
+    assert sent == pytest.approx(np.arange(500) * 0.02, abs=0.005)
+    assert clock.now - start == pytest.approx(10, abs=0.005)
 
 
 def test_the_channel_is_released_between_transmissions_and_its_clock_runs_on(bench):
