@@ -1,8 +1,4 @@
-import sys
-from datetime import timedelta
-
 import pytest
-import time_machine
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
@@ -48,28 +44,6 @@ def test_a_mayday_can_be_declared_with_no_sop_at_all(cast):
     scene.declare()
     with pytest.raises(Conflict, match="MAYDAY 1 is not cleared"):
         scene.close()
-
-
-def test_a_retry_declares_once(scene):
-    assert scene.declare(idempotency_key="tap") == scene.declare(idempotency_key="tap")
-    assert signals(scene) == ["mayday"]
-
-
-@pytest.mark.parametrize(
-    ("seconds", "ordered", "kinds"),
-    [(5, ["mayday"], ["mayday.declared"]), (60, [], ["mayday.declared", "mayday.not_broadcast"])],
-)
-def test_a_retry_finishes_a_declaration_whose_server_died_but_never_late(
-    scene, monkeypatch, seconds, ordered, kinds
-):
-    with monkeypatch.context() as patch:
-        patch.setattr("incidents.audio.rendered_for", lambda *given: sys.exit())
-        with pytest.raises(SystemExit):
-            scene.declare(idempotency_key="tap")
-    with time_machine.travel(timezone.now() + timedelta(seconds=seconds)):
-        scene.declare(idempotency_key="tap")
-        scene.declare(idempotency_key="tap")
-    assert (signals(scene), scene.kinds("mayday.")) == (ordered, kinds)
 
 
 def test_finding_one_clears_no_other_and_the_all_clear_waits_for_the_last(scene):

@@ -1,32 +1,22 @@
 """Declaring, acknowledging and clearing a MAYDAY, an URGENT call or a PASS alarm."""
 
-import logging
-import uuid
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from django.conf import settings
-from django.db.models import Q
-from django.utils import timezone
-
-from evacportal.agencies.access import ENGINE, Actor
+from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid, Refusal
+from evacportal.errors import Conflict, Invalid
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import standing
-from incidents.accountability.actions import _given
+from incidents.accountability.actions import _broadcasts, _given
 from incidents.accountability.models import Emergency
-from incidents.actions import place_order
-from incidents.actions.stopping import request_stop
-from incidents.models import Crew, Incident, Output
+from incidents.models import Crew, Incident
 from incidents.validation import assign
-from sops.playbook import Playbook, playbook_for
-from sops.spec import Authority, Purpose
-
-logger = logging.getLogger(__name__)
+from sops.playbook import playbook_for
+from sops.spec import Rules
 
 CALLERS = (*OPERATORS, Role.SAFETY_OFFICER, Role.MEMBER)
 
@@ -58,18 +48,11 @@ def declare_emergency(
         earlier = same.first() if emergency.idempotency_key else None
         if earlier is None:
             entries += standing.declare(emergency, playbook.rules, actor)
-            entries += _stop_untrue_broadcasts(incident, actor)
+            entries += _broadcasts.stop_untrue(incident, actor)
     emergency = earlier or emergency
-    if broadcast and at is None and (earlier is None or _was_never_broadcast(earlier)):
-        late = earlier is not None and _since(earlier, timezone.now()) > settings.STALL_SECONDS
-        _broadcast_call(emergency, playbook, actor, "declared", late=late)
+    if broadcast and at is None:
+        _broadcasts.after_declaring(emergency, playbook, actor, retry=earlier is not None)
     return emergency
-
-
-def _was_never_broadcast(emergency: Emergency) -> bool:
-    """The server can die between storing a call and ordering its broadcast. The retry then finishes it."""
-    orders = emergency.incident.orders.filter(idempotency_key__startswith=f"emergency-{emergency.pk}-")
-    return not (emergency.cleared_at or emergency.broadcast_fault or orders.exists())
 
 
 def update_emergency(
@@ -150,27 +133,33 @@ def clear_emergency(
         ),
         "outcome": _given.text(outcome, "outcome"),
     }
+    playbook = playbook_for(incident.department)
+    rule = playbook.rules.mayday
+    on_air = bool(mayday and rule and rule.clear_signal and broadcast and at is None)
     with changing(incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
-        if emergency.cleared_at:
-            raise Conflict(f"{emergency} has already been cleared.", code="already_cleared")
-        when = _answered_at(emergency, at)
-        assign(emergency, given, given)
-        emergency.cleared_at, emergency.broadcast_fault = when, ""
-        emergency.save()
-        left = incident.emergencies.filter(kind=emergency.kind, cleared_at=None).count()
-        summary = f"{emergency} was cleared"
-        summary += f": {given['found']} found, confirmed by {given['confirmed_by']}." if mayday else "."
-        more = {**given, "seconds": _since(emergency, when), "remaining": left}
-        entries.append(
-            _entry(emergency, "cleared", f"{summary} {given['outcome']}".strip(), actor, when, more)
-        )
-        entries += _stop_untrue_broadcasts(incident, actor)
-    rule = _given.rules_of(incident).mayday
-    if mayday and not left and rule and rule.clear_signal and broadcast and at is None:
-        _broadcast(emergency, rule.clear_signal, Authority.INCIDENT_COMMANDER, actor)
-        with changing(incident, closed_too=True) as entries:  # A MAYDAY may have come while speech was made.
-            entries += _stop_untrue_broadcasts(incident, actor)
+        if not (already := emergency.cleared_at is not None):
+            entries += _clear(emergency, given, actor, _answered_at(emergency, at), on_air=on_air)
+    if on_air:
+        _broadcasts.after_clearing(emergency, playbook, actor)
+    if already:
+        raise Conflict(f"{emergency} has already been cleared.", code="already_cleared")
+
+
+def _clear(
+    emergency: Emergency, given: Mapping[str, str], actor: Actor, when: datetime, *, on_air: bool
+) -> list[Entry]:
+    assign(emergency, given, given)
+    emergency.cleared_at, emergency.broadcast_fault = when, ""
+    emergency.save()
+    left = emergency.incident.emergencies.filter(kind=emergency.kind, cleared_at=None).count()
+    summary = f"{emergency} was cleared"
+    if emergency.kind == Emergency.Kind.MAYDAY:
+        summary += f": {given['found']} found, confirmed by {given['confirmed_by']}"
+    summary = f"{summary}. {given['outcome']}".strip()
+    more = {"seconds": _since(emergency, when), "remaining": left, _broadcasts.DUE: on_air and not left}
+    cleared = _entry(emergency, "cleared", summary, actor, when, {**given, **more})
+    return [cleared, *_broadcasts.stop_untrue(emergency.incident, actor)]
 
 
 def reopen_emergency(
@@ -182,19 +171,28 @@ def reopen_emergency(
     reason, playbook = _given.text(reason, "reason"), playbook_for(incident.department)
     with changing(incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
-        if emergency.cleared_at is None:
-            return
-        when = _given.moment(incident, at, not_before=emergency.cleared_at)
-        more = {"reason": reason, "found": emergency.found, "confirmed_by": emergency.confirmed_by}
-        emergency.cleared_at = emergency.acknowledged_at = None
-        emergency.found = emergency.confirmed_by = emergency.outcome = emergency.acknowledged_by = ""
-        emergency.save()
-        summary = f"{emergency} was reopened. {reason}".strip()
-        entries.append(_entry(emergency, "reopened", summary, actor, when, more))
-        entries += standing.silence_if_due(incident, emergency.kind, playbook.rules, actor, when)
-        entries += _stop_untrue_broadcasts(incident, actor)
+        if emergency.cleared_at:
+            entries += _reopen(emergency, reason, playbook.rules, actor, at)
     if at is None:
-        _broadcast_call(emergency, playbook, actor)
+        _broadcasts.after_reopening(emergency, playbook, actor)
+
+
+def _reopen(
+    emergency: Emergency, reason: str, rules: Rules, actor: Actor, at: datetime | None
+) -> list[Entry]:
+    incident = emergency.incident
+    when = _given.moment(incident, at, not_before=emergency.cleared_at)
+    more = {"reason": reason, "found": emergency.found, "confirmed_by": emergency.confirmed_by}
+    emergency.cleared_at = emergency.acknowledged_at = None
+    emergency.found = emergency.confirmed_by = emergency.outcome = emergency.acknowledged_by = ""
+    emergency.broadcast_fault = ""  # It was the all-clear's.
+    emergency.save()
+    summary = f"{emergency} was reopened. {reason}".strip()
+    return [
+        _entry(emergency, "reopened", summary, actor, when, {**more, _broadcasts.DUE: at is None}),
+        *standing.silence_if_due(incident, emergency.kind, rules, actor, when),
+        *_broadcasts.stop_untrue(incident, actor),
+    ]
 
 
 def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
@@ -205,54 +203,6 @@ def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
     if at and any(event.data["emergency"] == emergency.pk for event in since):
         raise Conflict(f"{emergency} was reopened after that time, and stands.", code="reopened_since")
     return when
-
-
-def _stop_untrue_broadcasts(incident: Incident, actor: Actor) -> list[Entry]:
-    """An all-clear while a MAYDAY stands, and a call that was cleared while it waited for the channel."""
-    kinds = set(incident.emergencies.filter(cleared_at=None).values_list("kind", flat=True))
-    untrue = Q(purpose__in={Purpose.MAYDAY, Purpose.URGENT} - kinds, outputs__state=Output.State.WAITING)
-    if Emergency.Kind.MAYDAY in kinds:
-        untrue |= Q(purpose=Purpose.MAYDAY_CLEARED)
-    orders = set(incident.orders.filter(untrue, finished_at=None))
-    return [entry for order in orders for entry in request_stop(order, actor)]
-
-
-def _broadcast_call(
-    emergency: Emergency, playbook: Playbook, actor: Actor, occasion: str = "", *, late: bool = False
-) -> None:
-    """The SOP's first signal for this kind of call, if it has one."""
-    keys = [found.signal.key for found in playbook.signals if found.signal.purpose == emergency.kind]
-    if keys and late:
-        _not_broadcast(emergency, "The server did not order it in time, and it will not be sounded late.")
-    elif keys:
-        _broadcast(emergency, keys[0], Authority.ANY_MEMBER, actor, emergency.nature, occasion)
-
-
-def _broadcast(
-    emergency: Emergency,
-    signal: str,
-    authority: Authority,
-    actor: Actor,
-    hazard: str = "",
-    occasion: str = "",
-) -> None:
-    """A named occasion is broadcast once, however many requests race to it."""
-    incident, key = emergency.incident, f"emergency-{emergency.pk}-{occasion or uuid.uuid4()}"
-    try:
-        place_order(incident, signal, actor=actor, ordered_by=authority, hazard=hazard, idempotency_key=key)
-    except Refusal as refusal:
-        _not_broadcast(emergency, refusal.message)
-    except Exception:
-        logger.exception("The broadcast for %s could not be ordered.", emergency)
-        _not_broadcast(emergency, "The server failed to order it.")
-
-
-def _not_broadcast(emergency: Emergency, reason: str) -> None:
-    with changing(emergency.incident, closed_too=True) as entries:
-        emergency.broadcast_fault = reason
-        emergency.save(update_fields=["broadcast_fault"])
-        summary = f"The broadcast for {emergency} was not ordered. {reason}"
-        entries.append(_entry(emergency, "not_broadcast", summary, ENGINE, None, {"reason": reason}))
 
 
 def _since(emergency: Emergency, at: datetime) -> float:
