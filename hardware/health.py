@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from evacportal.audit.alarms import clear_alarm, raise_alarm
 from evacportal.audit.models import Alarm
+from hardware import stuck
 from hardware.drivers import horn_driver
 from hardware.drivers.base import DeviceError
 from hardware.drivers.wired import run_blocking
@@ -45,6 +46,7 @@ class _Reading:
     ok: bool
     detail: str = ""
     warnings: tuple[str, ...] | None = None  # None: not asked, so the last ones stand.
+    sounding: bool | None = None
 
 
 def health_of(horn_ids: Iterable[int]) -> dict[int, Health]:
@@ -66,8 +68,9 @@ def poll(horn_ids: Iterable[int], *, inspect: bool = False) -> None:
     """Ask these horns, all at once, and store what they say. With `inspect`, ask for their settings too."""
     wirings = {horn.pk: horn.wiring() for horn in Horn.objects.filter(pk__in=list(horn_ids))}
     if wirings:
-        readings = run_blocking(_ask_all(list(wirings.values()), inspect))
-        _store(wirings, dict(zip(wirings, readings, strict=True)), inspect)
+        readings = dict(zip(wirings, run_blocking(_ask_all(list(wirings.values()), inspect)), strict=True))
+        stuck.watch({pk: reading.sounding for pk, reading in readings.items()})
+        _store(wirings, readings, inspect)
 
 
 def poll_the_rest(*, inspect: bool = False) -> None:
@@ -87,6 +90,7 @@ def poll_the_rest(*, inspect: bool = False) -> None:
 def forget(horn_id: int, department_id: int) -> None:
     HornHealth.objects.filter(pk=horn_id).delete()
     clear_alarm(department_id, alarm_key(horn_id))
+    stuck.forget(horn_id, department_id)
 
 
 def alarm_key(horn_id: int) -> str:
@@ -100,10 +104,8 @@ async def _ask_all(wirings: Sequence[Mapping[str, Any]], inspect: bool) -> list[
         async with room:
             driver = horn_driver(wiring)
             try:
-                if inspect:
-                    return _Reading(True, warnings=(await driver.inspect()).warnings)
-                await driver.status()
-                return _Reading(True)
+                status = await (driver.inspect() if inspect else driver.status())
+                return _Reading(True, warnings=status.warnings if inspect else None, sounding=status.sounding)
             except DeviceError as error:
                 return _Reading(False, str(error))
             except Exception:

@@ -20,6 +20,11 @@ def in_use(device: Horn | Channel) -> bool:
     return Output.objects.filter(holds=device_key(device)).exists()
 
 
+def held_horns(horn_ids: Collection[int]) -> set[int]:
+    by_key = {device_key(Horn(pk=pk)): pk for pk in horn_ids}
+    return {by_key[device] for device, *_ in _holders(list(by_key))}
+
+
 def enqueue(outputs: Sequence[Output], priority: int) -> dict[str, str]:
     """Save new outputs, each holding its device or waiting for it. Returns what is ahead, by device."""
     wired = [output for output in outputs if output.device]

@@ -9,6 +9,7 @@ from django.conf import settings
 from evacportal.agencies.access import STAFF
 from evacportal.agencies.models import Department, Unit
 from evacportal.audit.alarms import raise_alarm, standing_alarm
+from hardware import stuck
 from hardware.health import Health, health_of
 from hardware.models import Channel, Horn
 from incidents.clock import ticks
@@ -47,7 +48,10 @@ class Readiness:
 
 
 def living_workers() -> list[Worker]:
-    return [worker for worker in Worker.objects.filter(retired=False) if abs(worker.silent_for) < timing.DEAD]
+    asked = ticks()
+    workers = list(Worker.objects.filter(retired=False))
+    # A beat may have come since the rows were read. On an overloaded machine that can be seconds ago.
+    return [one for one in workers if -timing.DEAD < one.silent_for < timing.DEAD + ticks() - asked]
 
 
 def live_workers() -> int:
@@ -71,7 +75,7 @@ def of(departments: Sequence[Department]) -> list[Readiness]:
     horns = list(Horn.objects.filter(unit__in=units, enabled=True).select_related("unit"))
     channels = list(Channel.objects.filter(department__in=departments, enabled=True).exclude(driver="manual"))
     health, system = health_of(horn.pk for horn in horns), list(_system())
-    found = []
+    found, stuck_on = [], stuck.standing()
     for department in departments:
         own_horns = [horn for horn in horns if horn.unit.department_id == department.pk]
         gateways = [channel for channel in channels if channel.department_id == department.pk]
@@ -82,6 +86,7 @@ def of(departments: Sequence[Department]) -> list[Readiness]:
             else Finding("fault", "No evacuation signal is in force. Approve and issue an SOP that has one."),
             *(system if own_horns or gateways else []),
             *_horns([unit for unit in units if unit.department_id == department.pk], own_horns, health),
+            *(Finding("warning", stuck_on[horn.pk].message) for horn in own_horns if horn.pk in stuck_on),
             *_radio(gateways),
         ]
         found.append(Readiness(department, tuple(findings)))

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from evacportal.audit.models import Alarm
@@ -54,6 +56,14 @@ def test_a_dead_horn_is_named(cast, client_of):
 def test_faults_of_the_whole_system(db, fields, fault):
     workers(**fields)
     assert readiness.system_faults() == [fault]
+
+
+def test_a_worker_is_not_called_dead_because_its_reader_was_held_up(db, monkeypatch):
+    workers()
+    clock = itertools.chain([0], itertools.repeat(59))
+    monkeypatch.setattr(readiness, "ticks", lambda: next(clock))
+    monkeypatch.setattr(Stamp, "age", lambda stamp: 60)
+    assert readiness.system_faults() == []
 
 
 def test_a_lasting_fault_raises_one_alarm_which_clears_itself(cast, monkeypatch):
