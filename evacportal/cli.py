@@ -16,6 +16,7 @@ HELP = {"--help", "-h", "--version"}
 # These only start other processes and watch them, which takes a sixth of the memory without Django.
 SUPERVISORS = {"demo", "serve"}
 # NumPy's BLAS would start a thread per core in every process, for arrays far too small to gain by it.
+# glibc reads its limit at start-up, so it is for the children that never call `memory.give_back_promptly`.
 THRIFT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 USAGE = """\
 usage: evacportal COMMAND [--data DIR] ...

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
-from django.db.models import BigIntegerField, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404
 
 from evacportal.agencies.access import Actor, require
@@ -63,7 +63,7 @@ def _changeable(pk: int) -> QuerySet[Incident, Any]:
 
 def visible_incident(user: User, pk: int) -> Incident:
     """`visible_to` for one incident. Another agency's is a 404."""
-    for incident in _with_department(pk) if pk <= BigIntegerField.MAX_BIGINT else ():
+    for incident in _with_department(pk):
         if holds_on(Actor.person(user), incident):
             return incident
     raise Http404

@@ -36,6 +36,13 @@ def test_a_prepared_query_gives_what_the_queryset_gives_each_time(cast, django_a
         assert find(cast.neighbour.pk, ["E1%s"])[0].department.name == "Birch Fire"
 
 
+def test_an_id_too_large_for_any_column_matches_nothing(cast):
+    one = prepared(lambda pk: User.objects.filter(pk=pk))
+    several = prepared(lambda pks: User.objects.filter(pk__in=pks))
+    assert one(2**63) == one(-(10**30)) == []
+    assert several([2**63, cast.member.pk]) == [cast.member]
+
+
 def test_dates_and_json_come_and_go_as_they_do_through_the_orm(cast):
     order, user = an_order(an_incident(cast.department)), cast.member
     (plan,) = prepared(lambda pk: Order.objects.filter(pk=pk).values_list("plan", "ordered_at"))(order.pk)

@@ -171,4 +171,6 @@ def _shallow(original: Any) -> Any:
 
 
 def _adapt(value: Any) -> Any:
+    if isinstance(value, int) and abs(value) > models.BigIntegerField.MAX_BIGINT:
+        return None  # SQLite would refuse it. NULL likewise equals no row's value.
     return connection.ops.adapt_datetimefield_value(value) if isinstance(value, datetime) else value
