@@ -1,7 +1,8 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
-from sops import guards
+from sops import guards, numbering
 
 
 class SopsConfig(AppConfig):
@@ -10,3 +11,4 @@ class SopsConfig(AppConfig):
 
     def ready(self) -> None:
         post_migrate.connect(guards.install, sender=self)
+        connection_created.connect(numbering.teach_sqlite)

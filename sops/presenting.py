@@ -1,6 +1,5 @@
 """Versions as people see them: on the library's pages, in admin and in the API."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -12,13 +11,14 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from evacportal.agencies.models import Agency, User
-from sops import advice, assumptions, chart, comparison, describe, playbook, prose
+from sops import advice, assumptions, chart, comparison, describe, numbering, playbook, prose
 from sops.compiler import compile_signal
 from sops.models import Status, Version
 from sops.spec import ProcedureSpec, Purpose, Signal
 from sops.wording import SAMPLE_FACTS
 
 Advice = advice.Advice
+in_number_order = numbering.in_number_order
 RULE_NAMES = {
     "radio_silence": "radio silence",
     "par": "the PAR",
@@ -186,11 +186,6 @@ def related(version: Version, user: User) -> list[tuple[str, Version | None]]:
 
 
 @lru_cache(maxsize=8192)
-def in_number_order(number: str) -> str:
-    """So that 2.9 comes before 2.10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), number.casefold())
-
-
 def tone_of(status: str) -> str:
     """The kind of badge that a status wears."""
     waiting = (Status.IN_REVIEW, Status.APPROVED, Status.SCHEDULED)

@@ -31,8 +31,8 @@ def require_open(version: Version) -> None:
         )
 
 
-def require_unchanged(version: Version, seen: str) -> None:
-    if seen != version.content_hash:
+def require_unchanged(version: Version, seen: str, seen_reason: str | None = None) -> None:
+    if seen != version.content_hash or seen_reason not in (None, version.reason):
         raise Conflict(
             f"{version.label} was changed after you opened it. Look at the newer content first.",
             code="stale",

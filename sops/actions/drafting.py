@@ -74,9 +74,18 @@ def open_revision(version: Version, *, actor: Actor, reason: str) -> Version:
 
 
 def save_draft(
-    version: Version, spec: ProcedureSpec, *, actor: Actor, seen: str, reason: str | None = None
+    version: Version,
+    spec: ProcedureSpec,
+    *,
+    actor: Actor,
+    seen: str,
+    reason: str | None = None,
+    seen_reason: str | None = None,
 ) -> Version:
-    """`seen` is the hash of the content that the editor started from."""
+    """`seen` is the hash of the content that the editor started from.
+
+    The hash leaves out the reason. `seen_reason` is the one that the editor started from.
+    """
     require(actor, version.procedure.agency_id, Role.ADMINISTRATOR)
     require_open(version)
     require_unchanged(version, seen)
@@ -84,7 +93,7 @@ def save_draft(
     with transaction.atomic():
         lock(version)
         require_open(version)
-        require_unchanged(version, seen)
+        require_unchanged(version, seen, seen_reason)
         _require_recordings(version.procedure.agency_id, spec)
         reason = version.reason if reason is None else remark(reason, field="reason")
         # Members read the reason too, so changing it after approval is an edit like any other.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
+from urllib.parse import unquote
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -81,28 +82,22 @@ class Editor:
     def edit(self, request: HttpRequest, pk: int, kind: type[Part]) -> HttpResponse:
         version, key = self.draft(request, pk), request.GET.get("key", "")
         part = kind(version, request.POST or None, key)
-        context: dict[str, Any] = {
-            "part": part,
-            "seen": request.POST.get("seen", ""),
-            **_offers(request, version),
-        }
+        context: dict[str, Any] = {"part": part, **_seen_by(request), **_offers(request, version)}
         if request.method != "POST":
             if key and not getattr(part, kind.name, None):
                 raise Http404
-            context["seen"] = version.content_hash
+            context |= _as_seen(version)
             return self.show(request, version, kind.name, **context)
         status = 400
         if spec := part.spec():
+            reason, seen = part.form.cleaned_data.get("reason"), _seen_by(request)
             try:
-                reason = part.form.cleaned_data.get("reason")
-                actions.save_draft(
-                    version, spec, actor=actor_of(request), seen=context["seen"], reason=reason
-                )
+                actions.save_draft(version, spec, actor=actor_of(request), reason=reason, **seen)
             except Invalid as refusal:
                 part.refuse(refusal)
             except Conflict as refusal:
                 status = refusal.status
-                context |= _clash(version, kind(version, request.POST, key).spec() or spec, refusal)
+                context |= _clash(version, kind(version, request.POST, key).spec() or spec, reason, refusal)
             else:
                 messages.success(request, "The draft is saved.")
                 return redirect(
@@ -187,13 +182,25 @@ def _offers(request: HttpRequest, version: Version) -> dict[str, Any]:
     }
 
 
-def _clash(version: Version, typed: ProcedureSpec, refusal: Conflict) -> dict[str, Any]:
+def _as_seen(version: Version) -> dict[str, Any]:
+    return {"seen": version.content_hash, "seen_reason": version.reason}
+
+
+def _seen_by(request: HttpRequest) -> dict[str, Any]:
+    """What the page began from. The reason travels quoted, since a browser respells line ends."""
+    quoted = request.POST.get("seen_reason")
+    return {"seen": request.POST.get("seen", ""), "seen_reason": quoted and unquote(quoted)}
+
+
+def _clash(version: Version, typed: ProcedureSpec, reason: str | None, refusal: Conflict) -> dict[str, Any]:
     """What a second save would do to the newer content. Only that save carries the newer hash."""
     if not version.is_open:
         return {"closed": refusal.message}
     redline = prose.redline(version.spec.text, typed.text) if version.spec.text != typed.text else []
-    clash = {"changes": comparison.changes(version.spec, typed), "redline": redline}
-    return {"clash": clash, "seen": version.content_hash}
+    changes = comparison.changes(version.spec, typed)
+    if reason is not None and reason.splitlines() != version.reason.splitlines():
+        changes.append(comparison.Change("What changed, and why", f"Replaces “{version.reason}”."))
+    return {"clash": {"changes": changes, "redline": redline}, **_as_seen(version)}
 
 
 def _valid(part: Part) -> ProcedureSpec:

@@ -20,6 +20,7 @@ from sops.actions.procedures import SETTINGS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.starting import StartForm
 from sops.models import OPEN_STATES, Procedure, Version
+from sops.numbering import InNumberOrder
 from sops.templatetags.library import status_badge
 
 
@@ -42,10 +43,11 @@ def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
 
 class ProcedureAdmin(LibraryAdmin):
     about = "Write an SOP or bring one in, set up its signals, and have it approved and issued."
-    list_display = ("number", "title", "agency", "standing", "category", "next_review")
-    list_display_links = ("number", "title")
+    list_display = ("numbered", "title", "agency", "standing", "category", "next_review")
+    list_display_links = ("numbered", "title")
     list_filter = ("agency", "category")
     search_fields = ("number", "title")
+    ordering = (InNumberOrder("number").asc(),)  # type: ignore[assignment]
 
     def get_queryset(self, request: HttpRequest) -> Any:
         live = Version.objects.live().defer("document", "words")
@@ -60,6 +62,10 @@ class ProcedureAdmin(LibraryAdmin):
         ids = list(current.filter(procedure__in=queryset.values("pk")).values_list("procedure", flat=True))
         named = Q(title__icontains=search_term.replace("\0", ""))
         return queryset.filter(named | Q(pk__in=ids)), False
+
+    @admin.display(description="Number", ordering=InNumberOrder("number"))
+    def numbered(self, procedure: Procedure) -> str:
+        return procedure.number
 
     @admin.display(description="Versions")
     def standing(self, procedure: Any) -> str:

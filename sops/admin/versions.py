@@ -18,6 +18,7 @@ from sops import actions, assumptions, presenting
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.editing import Editor
 from sops.models import OPEN_STATES, Status, Version, having_status
+from sops.numbering import InNumberOrder
 from sops.steps import STEPS
 from sops.templatetags.library import moment, status_badge
 from sops.views.versions import before, content_context, family
@@ -61,7 +62,7 @@ class VersionAdmin(LibraryAdmin):
         ]
         return [*own, *super().get_urls()]
 
-    @admin.display(description="Version", ordering="number")
+    @admin.display(description="Version", ordering=InNumberOrder("number"))
     def name(self, version: Version) -> str:
         return version.label
 

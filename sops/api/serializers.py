@@ -84,6 +84,7 @@ class VersionEditSerializer(serializers.Serializer):
     seen = seen_hash()
     content = ContentField()
     reason = remark(default=None)
+    seen_reason = remark(default=None)
 
 
 class AttachmentUploadSerializer(serializers.Serializer):

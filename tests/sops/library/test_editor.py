@@ -89,6 +89,21 @@ def test_a_stale_save_is_refused_keeps_the_typing_and_can_then_be_forced(cast, a
     assert saved(version).text == "My long paragraph."
 
 
+def test_a_save_does_not_silently_replace_another_authors_reason(cast, author):
+    version = draft(cast.department, plain())
+    url, theirs = admin_url("text", version), "Theirs:\r100% <new>\nlines"
+    mine = as_sent(author.get(url)) | {"reason": "Mine."}
+    actions.save_draft(version, plain(), actor=SYSTEM, seen=version.content_hash, reason=theirs)
+
+    refusal = author.post(url, mine)
+    version.refresh_from_db()
+    assert (refusal.status_code, version.reason) == (409, theirs)
+    assert "100% &lt;new&gt;" in refusal.text
+    assert author.post(url, as_sent(refusal)).status_code == 302
+    version.refresh_from_db()
+    assert version.reason == "Mine."
+
+
 def test_a_faulty_save_from_a_stale_page_does_not_launder_it(cast, author):
     version = draft(cast.department, plain())
     url = admin_url("text", version)
@@ -293,3 +308,12 @@ def test_a_list_turns_away_a_filter_that_the_database_could_not_take(cast, autho
     for number in "12":
         draft(cast.department, plain(number, category=number))
     assert author.get(f"{reverse('admin:sops_procedure_changelist')}?{query}").status_code < 500
+
+
+@pytest.mark.parametrize(("model", "query"), [("procedure", ""), ("procedure", "o=0"), ("version", "o=1")])
+def test_a_list_counts_through_its_numbers(cast, author, model, query):
+    in_order = ["2.9", "2.10", "10.1", "a-7", "A-0011", "b"]
+    for number in sorted(in_order):
+        draft(cast.department, plain(number, title=f"Title of {number}!"))
+    page = author.get(f"{reverse(f'admin:sops_{model}_changelist')}?{query}").text
+    assert sorted(in_order, key=lambda number: page.index(f"Title of {number}!")) == in_order
