@@ -16,6 +16,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.text import slugify
 
 from evacportal import encryption
 from evacportal.accounts import demo, invitations, mail, people, second_factor
@@ -155,7 +156,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
         if invitation is None:
             raise ImmediateHttpResponse(render(request, "accounts/not_connected.html", status=403))
         first, _, last = invitation.name.partition(" ")
-        username = f"sso-{secrets.token_hex(5)}"
+        username = _free_username(invitation.name)
         user = User(username=username, first_name=first, last_name=last, email=invitation.email)
         user.set_unusable_password()
         with transaction.atomic():
@@ -165,3 +166,10 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
 
     def get_connect_redirect_url(self, request: HttpRequest, socialaccount: Any) -> str:
         return reverse("accounts:account")
+
+
+def _free_username(name: str) -> str:
+    """Such as ivy.aspen, for someone who joins by single sign-on and so chooses none."""
+    plain = slugify(name)[:50].strip("-").replace("-", ".") or "member"
+    taken = User.objects.filter(username__iexact=plain).exists()
+    return f"{plain}.{secrets.token_hex(3)}" if taken else plain

@@ -36,6 +36,27 @@ class SignInForm(allauth_forms.LoginForm):
         self.fields["password"].widget.attrs.pop("placeholder", None)
 
 
+class _OurLabels(forms.Form):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.label_suffix = ""
+        for field in self.fields.values():
+            field.label = str(field.label).capitalize().replace("(again)", "again")
+            field.widget.attrs.pop("placeholder", None)
+
+
+class ChangePasswordForm(_OurLabels, allauth_forms.ChangePasswordForm):
+    pass
+
+
+class SetPasswordForm(_OurLabels, allauth_forms.SetPasswordForm):
+    pass
+
+
+class ResetPasswordForm(_OurLabels, allauth_forms.ResetPasswordKeyForm):
+    pass
+
+
 class DetailsForm(forms.ModelForm):
     class Meta:
         model = User

@@ -69,6 +69,11 @@ LOGIN_REDIRECT_URL = "/"
 PASSWORD_RESET_TIMEOUT = 86400
 
 ACCOUNT_ADAPTER = "evacportal.accounts.adapters.AccountAdapter"
+ACCOUNT_FORMS = {
+    "change_password": "evacportal.accounts.forms.ChangePasswordForm",
+    "set_password": "evacportal.accounts.forms.SetPasswordForm",
+    "reset_password_from_key": "evacportal.accounts.forms.ResetPasswordForm",
+}
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_EMAIL_VERIFICATION = "none"

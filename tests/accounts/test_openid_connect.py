@@ -1,6 +1,8 @@
+import re
 from datetime import timedelta
 
 import httpx
+import pytest
 import time_machine
 from django.test import Client
 from django.utils import timezone
@@ -33,6 +35,14 @@ def test_an_invited_person_joins_with_no_password_and_comes_back(cast, provider)
     assert Event.objects.last().data["method"] == "openid_connect"
     with time_machine.travel(timezone.now() + timedelta(hours=1)):
         assert "sign out and in again" in client.get("/accounts/tokens/new/").text
+
+
+@pytest.mark.parametrize(
+    ("other", "pattern"), [("someone", r"ivy\.irons"), ("Ivy.Irons", r"ivy\.irons\.\w{6}")]
+)
+def test_a_username_is_made_of_the_invited_name_and_is_nobody_elses(cast, provider, other, pattern):
+    User.objects.create(username=other)
+    assert re.fullmatch(pattern, who(through_provider(invitation=invitation(cast))))
 
 
 def test_a_matching_address_opens_no_account_and_makes_none(cast, provider):

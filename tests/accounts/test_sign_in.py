@@ -182,3 +182,8 @@ def test_one_click_sign_in_is_only_for_the_demos_people_in_the_demo(cast, settin
     assert ("Dee Alder-Dispatcher" in page, "Ada" in page) == (demo, False)
     client.post("/accounts/demo/", {"username": DEE})
     assert who(client) == (DEE if demo else None)
+
+
+def test_the_password_form_is_worded_like_the_others(cast, client_of):
+    form = client_of(cast.member).get("/accounts/password/change/").context["form"]
+    assert [field.label for field in form] == ["Current password", "New password", "New password again"]
