@@ -153,7 +153,7 @@ def main():
     chosen = parser.parse_args()
     most = max(chosen.incidents)
     figures.heading(f"{figures.stack_name(chosen.postgres)}, {chosen.consoles} consoles")
-    with Listener(most * HORNS, most * CHANNELS) as listener:
+    with Listener(most * HORNS, most * CHANNELS, crowded=True) as listener:
         rig = Installation(chosen.postgres, procedures=[ordering.PROCEDURE], workers=0)
         with rig:
             units = batches([rig.add_unit(horn) for horn in listener.horns], HORNS)

@@ -1,7 +1,8 @@
 """The receiving end, in a process of its own: Waveshare boards and RTP ports that note when things arrive.
 
-A pulse is stamped when this process reads it, as a device would. RTP is stamped by the kernel and read in
-batches, so that listening to a hundred streams does not take a core from the product.
+A pulse is stamped when this process reads it, as a device would. On a full machine this process waits for a
+core, and a device would not, so `crowded` has the kernel stamp it on arrival. RTP is always stamped by the
+kernel, and read in batches, so that listening to a hundred streams does not take a core from the product.
 """
 
 import multiprocessing
@@ -25,11 +26,11 @@ def more_files():
 class Listener:
     """`horns` and `channels` are device configs. `take()` gives what arrived since it was last asked."""
 
-    def __init__(self, horns, channels=0):
+    def __init__(self, horns, channels=0, *, crowded=False):
         more_files()
         self._pipe, theirs = multiprocessing.Pipe()
         self._process = multiprocessing.get_context("spawn").Process(
-            target=_listen, args=(theirs, horns, channels), daemon=True
+            target=_listen, args=(theirs, horns, channels, crowded), daemon=True
         )
         self._process.start()
         tcp, udp = self._pipe.recv()
@@ -48,11 +49,13 @@ class Listener:
         self._process.kill()
 
 
-def _listen(pipe, horn_count, channel_count):
+def _listen(pipe, horn_count, channel_count, crowded):
     boards = {
         server.fileno(): server
         for server in (socket.create_server(("127.0.0.1", 0)) for _ in range(horn_count))
     }
+    for server in boards.values():  # Its connections inherit this.
+        server.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, crowded)
     gateways = [_gateway() for _ in range(channel_count)]
     pipe.send([[one.getsockname()[1] for one in group] for group in (boards.values(), gateways)])
     poller, clients, pulses, packets, drained = select.epoll(), {}, {}, {}, 0
@@ -80,9 +83,9 @@ def _listen(pipe, horn_count, channel_count):
 
 def _answer(client, port, pulses):
     try:
-        frame = client.recv(8)
+        frame, stamps, _, _ = client.recvmsg(8, 64)
         if frame.startswith(PULSE):
-            pulses.setdefault(port, []).append(time.time())
+            pulses.setdefault(port, []).append(_arrival(stamps) if stamps else time.time())
         if frame:
             client.send(COIL_IS_ON if frame[1] == 1 else frame)
     except OSError:
@@ -103,8 +106,13 @@ def _drain(gateway, packets):
     heard = packets.setdefault(gateway.getsockname()[1], [])
     try:
         while True:
-            data, ((_, _, stamp),), _, _ = gateway.recvmsg(200, 64)
-            seconds, nanoseconds = struct.unpack("qq", stamp)
-            heard.append((seconds + nanoseconds / 1e9, data[1] > 0x7F))
+            data, stamps, _, _ = gateway.recvmsg(200, 64)
+            heard.append((_arrival(stamps), data[1] > 0x7F))
     except BlockingIOError:
         pass
+
+
+def _arrival(stamps):
+    ((_, _, stamp),) = stamps
+    seconds, nanoseconds = struct.unpack("qq", stamp)
+    return seconds + nanoseconds / 1e9
