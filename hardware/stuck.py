@@ -15,6 +15,7 @@ from hardware.models import Horn
 # One sighting may be a test sound, or a blast whose signal ended just after it was asked.
 LASTING_SECONDS = 5.0
 _ALARM = "stuck-horn:"
+_ALARMED = math.inf  # In place of a time, so that an alarm that a person has cleared does not come back.
 
 # Hardware knows nothing of incidents. They add a function here: which of these horns a signal holds.
 HELD: list[Callable[[Collection[int]], set[int]]] = []
@@ -29,13 +30,15 @@ def alarm_key(horn_id: int) -> str:
 def watch(sounding: Mapping[int, bool | None]) -> None:
     """Takes what each horn said at a poll. None, for one that did not say, changes nothing."""
     on = {pk for pk, is_on in sounding.items() if is_on}
-    unordered = [horn for horn in Horn.objects.filter(pk__in=on - _held(on)) if not _twin_is_held(horn)]
-    for pk in {pk for pk, is_on in sounding.items() if is_on is not None} - {horn.pk for horn in unordered}:
+    unheld = on - _held(on)
+    for pk in {pk for pk, is_on in sounding.items() if is_on is not None} - unheld:
         _first_seen.pop(pk, None)
-    for horn in unordered:
-        if time.monotonic() - _first_seen.setdefault(horn.pk, time.monotonic()) >= LASTING_SECONDS:
+    for horn in Horn.objects.filter(pk__in=[pk for pk in unheld if _first_seen.get(pk) != _ALARMED]):
+        if _held([twin.pk for twin in registration.twins_of(horn)]):
+            _first_seen.pop(horn.pk, None)
+        elif time.monotonic() - _first_seen.setdefault(horn.pk, time.monotonic()) >= LASTING_SECONDS:
             raise_alarm(horn.department_id, alarm_key(horn.pk), _message(horn))
-            _first_seen[horn.pk] = math.inf  # An alarm that a person has cleared does not come back.
+            _first_seen[horn.pk] = _ALARMED
     for pk, alarm in standing().items():
         if sounding.get(pk) is False:
             forget(pk, alarm.agency_id)
@@ -54,10 +57,6 @@ def forget(horn_id: int, department_id: int) -> None:
 
 def _held(horn_ids: Collection[int]) -> set[int]:
     return {pk for held in HELD for pk in held(horn_ids)}
-
-
-def _twin_is_held(horn: Horn) -> bool:
-    return bool(_held([twin.pk for twin in registration.twins_of(horn)]))
 
 
 def _message(horn: Horn) -> str:

@@ -16,7 +16,7 @@ from hardware.drivers.modbus import crc
 
 SO_TIMESTAMPNS = 35
 PULSE = b"\x01\x05\x02"
-COIL_IS_ON = b"\x01\x01\x01\x01" + crc(b"\x01\x01\x01\x01")
+COIL_OFF, COIL_ON = (body + crc(body) for body in (b"\x01\x01\x01\x00", b"\x01\x01\x01\x01"))
 
 
 def more_files():
@@ -59,6 +59,7 @@ def _listen(pipe, horn_count, channel_count, crowded):
     gateways = [_gateway() for _ in range(channel_count)]
     pipe.send([[one.getsockname()[1] for one in group] for group in (boards.values(), gateways)])
     poller, clients, pulses, packets, drained = select.epoll(), {}, {}, {}, 0
+    on_until = {}
     for number in (*boards, pipe.fileno()):
         poller.register(number, select.EPOLLIN)
     while True:
@@ -68,7 +69,7 @@ def _listen(pipe, horn_count, channel_count, crowded):
                 clients[client.fileno()] = client, client.getsockname()[1]
                 poller.register(client, select.EPOLLIN)
             elif number in clients:
-                if not _answer(*clients[number], pulses):
+                if not _answer(*clients[number], pulses, on_until):
                     clients.pop(number)[0].close()
             else:
                 pipe.recv()
@@ -81,13 +82,15 @@ def _listen(pipe, horn_count, channel_count, crowded):
             _drain(gateways[(drained := drained + 1) % len(gateways)], packets)
 
 
-def _answer(client, port, pulses):
+def _answer(client, port, pulses, on_until):
     try:
         frame, stamps, _, _ = client.recvmsg(8, 64)
         if frame.startswith(PULSE):
             pulses.setdefault(port, []).append(_arrival(stamps) if stamps else time.time())
+            on_until[port] = time.time() + int.from_bytes(frame[4:6]) / 10
         if frame:
-            client.send(COIL_IS_ON if frame[1] == 1 else frame)
+            coil = COIL_ON if time.time() < on_until.get(port, 0) else COIL_OFF
+            client.send(coil if frame[1] == 1 else frame)
     except OSError:
         return False
     return bool(frame)
