@@ -3,6 +3,7 @@ import io
 import json
 import re
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import pypdfium2
 import pytest
@@ -13,6 +14,8 @@ from evacportal.audit.trail import Entry
 from incidents import actions
 from incidents.access import changing
 from incidents.accountability.actions import add_note
+from incidents.engine import recorder
+from incidents.models import Order
 from incidents.review import actions as review
 from incidents.review import tasks
 from incidents.review.models import Figures
@@ -143,3 +146,19 @@ def test_a_seal_that_cannot_be_made_does_not_stop_the_closing(
         scene.close()
     scene.incident.refresh_from_db()
     assert (scene.incident.is_open, scene.incident.chain.seals.count()) == (False, 0)
+
+
+@pytest.mark.parametrize("worker_alive", [True, False])
+def test_figures_wait_a_moment_for_the_signal_that_closing_stopped(cast, monkeypatch, worker_alive):
+    scene = Scene(cast)
+    scene.order()
+    scene.close(override_reason="A test.")
+
+    def meanwhile(seconds):
+        if worker_alive:
+            recorder.write([recorder.Report(scene.incident.orders.get(), finished=Order.State.STOPPED)], [])
+
+    monkeypatch.setattr(tasks, "time", SimpleNamespace(sleep=meanwhile))
+    tasks.draw_up_figures(scene.incident.pk)
+    last = scene.events()[-1]
+    assert (Figures.objects.get().through_seq, last.kind == "order.finished") == (last.seq, worker_alive)
