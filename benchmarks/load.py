@@ -78,7 +78,7 @@ def run(rig, listener, units, channels, chosen):
     with Consoles(rig, watched) as consoles, repeating(look, *chores) as counts:
         time.sleep(3)
         listener.take()
-        cpu, clock, stolen = figures.cpu_seconds(processes), time.time(), figures.Stolen()
+        stolen, cpu, clock = figures.Stolen(), figures.cpu_seconds(processes), time.time()
         with ThreadPoolExecutor(len(incidents)) as pool:
             placed = list(pool.map(lambda incident: ordering.order(rig, incident, "full"), incidents))
         time.sleep(ordering.offsets_of(placed[0][1])[-1] + 4)

@@ -5,6 +5,8 @@ import contextlib
 import math
 import os
 import platform
+import time
+import timeit
 
 import psutil
 
@@ -57,13 +59,20 @@ def megabytes(processes):
     return total(processes, lambda process: process.memory_info().rss) / 1e6
 
 
+def pace():
+    """The CPU milliseconds of a fixed loop. A shared core can slow down with nothing counted as stolen."""
+    tries = timeit.repeat("sum(n * n for n in range(300_000))", timer=time.thread_time, number=1, repeat=5)
+    return 1000 * sorted(tries)[2]
+
+
 class Stolen:
     """The share of all cores' time, since this was made, that a virtual machine's host gave to others."""
 
     def __init__(self):
-        self._before = psutil.cpu_times()
+        self._pace, self._before = pace(), psutil.cpu_times()
 
     def __str__(self):
         now = psutil.cpu_times()
         stolen = getattr(now, "steal", 0) - getattr(self._before, "steal", 0)
-        return f"{stolen / (sum(now) - sum(self._before)):.0%} stolen by the host"
+        share = stolen / (sum(now) - sum(self._before))
+        return f"{share:.0%} stolen by the host; pace {self._pace:.0f} ms, then {pace():.0f}"
