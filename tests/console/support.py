@@ -34,7 +34,8 @@ def fill(page, submit, fields=None):
             field.select_option(label=value)
         else:
             field.fill(value)
-    button(form, submit, exact=True).click()
+    # By key: a banner that comes or goes can move the form between a mouse button's down and up.
+    button(form, submit, exact=True).press("Enter")
     expect(form).to_be_hidden()
 
 
