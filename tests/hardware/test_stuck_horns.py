@@ -11,14 +11,8 @@ from hardware import actions, health, stuck
 from hardware.models import Horn
 from incidents import readiness
 from tests.factories import UnitFactory
-from tests.hardware.support import Bench, horn_on
+from tests.hardware.support import horn_on
 from tests.incidents.support import an_incident, an_order
-
-
-@pytest.fixture
-def bench():
-    with Bench() as running:
-        yield running
 
 
 @pytest.fixture
