@@ -1,0 +1,99 @@
+"""Released import paths whose code now lives elsewhere, and the import hook that keeps them working.
+
+Every process imports this first, so it imports next to nothing itself.
+"""
+
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+
+# "old.module": "new.module". A package takes its submodules along, but for those with a row of their own.
+MODULES: dict[str, str] = {}
+
+# "old.module:name": "new.module:name". The old module is either still there, or in MODULES.
+NAMES: dict[str, str] = {}
+
+
+class MovedFinder:
+    """Finds a module by its old path, and gives a module that names have left a `__getattr__` for them."""
+
+    def __init__(self, modules: Mapping[str, str], names: Mapping[str, str]) -> None:
+        self._modules = modules
+        # By the present path of each module: the names that have left it, and where they went.
+        self._departed: dict[str, dict[str, str]] = {}
+        # A submodule is a name in its package too. `from package import old` needs that if both have moved.
+        submodules = {":".join(old.rsplit(".", 1)): new for old, new in modules.items() if "." in old}
+        for old, new in {**submodules, **names}.items():
+            module, name = old.split(":")
+            self._departed.setdefault(self._present_path(module), {})[name] = new
+
+    def install(self) -> None:
+        # First, or the standard finder would run a moved package's submodules again under their old paths.
+        sys.meta_path.insert(0, self)
+        for path in self._departed.keys() & sys.modules.keys():
+            _forward(sys.modules[path], self._departed[path])
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        present = self._present_path(name)
+        if present != name:
+            return ModuleSpec(name, _AliasLoader(present))  # type: ignore[arg-type]
+        if name not in self._departed:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.origin:
+            spec.loader = _ForwardingLoader(name, spec.origin, self._departed[name])
+        return spec
+
+    def _present_path(self, path: str) -> str:
+        prefix = path
+        while prefix:
+            if prefix in self._modules:
+                return self._present_path(self._modules[prefix] + path.removeprefix(prefix))
+            prefix = prefix.rpartition(".")[0]
+        return path
+
+
+class _AliasLoader:
+    """Python makes a blank module for the old path, and this swaps the real one in for it.
+
+    Returning the real one from `create_module` would have Python overwrite its `__spec__`.
+    """
+
+    def __init__(self, present: str) -> None:
+        self._present = present
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        # Imported before the blank is in `sys.modules`, where a circular import would pick it up.
+        self._module = import_module(self._present)
+
+    def exec_module(self, blank: ModuleType) -> None:
+        sys.modules[blank.__name__] = self._module
+
+
+class _ForwardingLoader(SourceFileLoader):
+    def __init__(self, name: str, path: str, departed: Mapping[str, str]) -> None:
+        super().__init__(name, path)
+        self._departed = departed
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _forward(module, self._departed)
+
+
+def _forward(module: ModuleType, departed: Mapping[str, str]) -> None:
+    own_getattr = vars(module).get("__getattr__")
+
+    def __getattr__(name: str) -> object:
+        if name in departed:
+            path, _, new_name = departed[name].partition(":")
+            home = import_module(path)
+            return getattr(home, new_name) if new_name else home
+        if own_getattr:
+            return own_getattr(name)
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = __getattr__
