@@ -96,7 +96,9 @@ def _is_for_another_database(item):
 
 
 def _uses_a_database(item):
-    asked = {"db", "transactional_db", "rig", "new_site", "installed"}.intersection(item.fixturenames)
+    asked = {"db", "transactional_db", "rig", "new_site", "installed", "stored"}.intersection(
+        item.fixturenames
+    )
     return bool(asked or item.get_closest_marker("django_db") or "DATABASE_URL" in item.path.read_text())
 
 

@@ -74,12 +74,16 @@ class Site:
         with psycopg.connect(POSTGRESQL, autocommit=True) as connection:
             connection.execute(statement)
 
-    def query(self, statement):
-        """Its one row."""
+    def rows(self, statement):
         url = self.environment.get("DATABASE_URL")
         with closing(psycopg.connect(url) if url else sqlite3.connect(self.folder / SQLITE_FILE)) as database:
-            (row,) = database.execute(statement).fetchall()
+            rows = database.execute(statement).fetchall()
             database.commit()
+        return rows
+
+    def query(self, statement):
+        """Its one row."""
+        (row,) = self.rows(statement)
         return row
 
     def _options(self, arguments, settings):
