@@ -10,7 +10,19 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
 # "old.module": "new.module". A package takes its submodules along, but for those with a row of their own.
-MODULES: dict[str, str] = {}
+MODULES: dict[str, str] = {
+    "incidents.actions.orders": "incidents.orders.placing",
+    "incidents.actions.stopping": "incidents.orders.stopping",
+    "incidents.audio": "incidents.orders.audio",
+    "incidents.engine.backstop": "incidents.orders.backstop",
+    "incidents.engine.ending": "incidents.orders.ending",
+    "incidents.engine.score": "incidents.orders.score",
+    "incidents.engine.timing": "incidents.orders.timing",
+    "incidents.holding": "incidents.orders.holding",
+    "incidents.on_scene": "incidents.orders.on_scene",
+    "incidents.outputs": "incidents.orders.outputs",
+    "incidents.steps": "incidents.orders.steps",
+}
 
 # "old.module:name": "new.module:name". The old module is either still there, or in MODULES.
 NAMES: dict[str, str] = {}

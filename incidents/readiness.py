@@ -13,8 +13,8 @@ from hardware import stuck
 from hardware.health import Health, health_of
 from hardware.models import Channel, Horn
 from incidents.clock import ticks
-from incidents.engine import timing
 from incidents.models import Worker
+from incidents.orders import timing
 from sops.playbook import playbook_for
 from sops.spec import Purpose
 from sops.speech import voices

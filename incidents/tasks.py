@@ -7,9 +7,10 @@ from django.utils import timezone
 from evacportal.schedule import every
 from hardware import health
 from hardware.models import Horn
-from incidents import audio, readiness
+from incidents import readiness
 from incidents.engine.conductor import Conductor
 from incidents.models import Crew, Incident, Worker
+from incidents.orders import audio
 
 DAY = 24 * 3600
 

@@ -43,7 +43,7 @@ def set_up(commission: str, *, time_zone: str, administrator: User) -> Commissio
 @transaction.atomic
 def resume_after_restore(made_at: datetime) -> None:
     """Nothing that was under way when the backup was made may sound, and each trail owns up to its gap."""
-    import_string("incidents.engine.ending.abandon_unfinished")()
+    import_string("incidents.orders.ending.abandon_unfinished")()
     Lease.objects.filter(name=scheduler.LEASE).delete()
     Installation.objects.update(backed_up_at=made_at)
     summary = f"Restored from a backup made at {made_at:%Y-%m-%d %H:%M:%S} UTC. Anything later is not in it."

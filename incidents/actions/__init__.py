@@ -4,8 +4,8 @@ from incidents.actions.channels import add_channel, make_primary, remove_channel
 from incidents.actions.crews import add_crew, release_crew, update_crew
 from incidents.actions.guests import admit_guest, remove_guest
 from incidents.actions.incidents import close_incident, open_incident, transfer_command, update_incident
-from incidents.actions.orders import Placed, confirm_by_hand, place_order, repeat_order
-from incidents.actions.stopping import stop_everything, stop_order
+from incidents.orders.placing import Placed, confirm_by_hand, place_order, repeat_order
+from incidents.orders.stopping import stop_everything, stop_order
 
 __all__ = [
     "Placed",

@@ -4,9 +4,9 @@ from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
 from hardware.models import Channel
-from incidents import outputs
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Incident, IncidentChannel
+from incidents.orders import outputs
 from incidents.validation import assign
 
 MAX_CHANNELS = 32

@@ -9,10 +9,10 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Unit
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
-from incidents import outputs
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import reactions
 from incidents.models import Crew, Incident
+from incidents.orders import outputs
 from incidents.validation import assign, in_words
 
 MAX_CREWS = 500

@@ -13,13 +13,13 @@ from evacportal.audit.trail import Entry
 from evacportal.errors import Invalid
 from evacportal.text import one_line
 from hardware.models import Channel
-from incidents import audio
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import reactions
 from incidents.actions import channels as channel_actions
 from incidents.actions import crews as crew_actions
-from incidents.actions.stopping import request_stop
 from incidents.models import Incident
+from incidents.orders import audio
+from incidents.orders.stopping import request_stop
 from incidents.review import reactions as review_reactions
 from incidents.validation import assign, in_words
 from sops.playbook import playbook_for

@@ -11,8 +11,8 @@ from evacportal.audit.models import Event
 from hardware.models import Channel
 from incidents.actions.channels import MAX_CHANNELS
 from incidents.actions.crews import MAX_CREWS
-from incidents.actions.orders import PARTS
 from incidents.models import Crew, Incident, IncidentChannel, Order, Output, Step
+from incidents.orders.placing import PARTS
 from incidents.validation import MAX_HEAD_COUNT
 from sops.spec import PLACEHOLDERS, Authority
 

@@ -24,12 +24,13 @@ from evacportal.operations import checklist
 from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
 from hardware.simulation.panel import groups_for
-from incidents import audio, readiness
+from incidents import readiness
 from incidents.access import OPERATORS, holds_on, visible_incident
 from incidents.console import state
 from incidents.console.state import board as cards
 from incidents.console.state import scene
 from incidents.models import Incident
+from incidents.orders import audio
 from incidents.review.access import READERS
 from sops.playbook import playbook_for, recordings_for
 from sops.rendering import tone_clip

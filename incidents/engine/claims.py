@@ -12,10 +12,9 @@ from evacportal.agencies.access import ENGINE
 from evacportal.audit import trail
 from evacportal.audit.trail import Entry
 from evacportal.prepared import prepared
-from incidents import audio, holding
 from incidents.clock import Stamp, ticks
-from incidents.engine import ending, timing
 from incidents.models import Order, Output
+from incidents.orders import audio, ending, holding, timing
 
 NOTHING_SENT = -0.001
 

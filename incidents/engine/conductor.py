@@ -11,11 +11,12 @@ from django.db import DatabaseError, InterfaceError, connection
 
 from evacportal import prepared
 from hardware import warmup
-from incidents.engine import claims, timing
+from incidents.engine import claims
 from incidents.engine.lease import Lease
 from incidents.engine.recorder import Recorder
 from incidents.engine.stage import Stage
 from incidents.engine.sweep import Sweep
+from incidents.orders import timing
 
 logger = logging.getLogger(__name__)
 

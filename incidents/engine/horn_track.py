@@ -5,9 +5,9 @@ from functools import cached_property
 
 from hardware.drivers import horn_driver
 from hardware.drivers.base import DeviceError, HornDriver, NoAnswer
-from incidents.engine.score import SHORTEST_PULSE, Slot
 from incidents.engine.track import Track
 from incidents.models import Step
+from incidents.orders.score import SHORTEST_PULSE, Slot
 
 ON_TIME = 0.25  # A blast this nearly on time is sounded whole. A later one is sounded for what remains.
 LONGEST_RETRY = 10.0  # A blast is retried through its first half, and never for longer than this.

@@ -8,10 +8,10 @@ import threading
 from django.db import transaction
 
 from incidents.clock import Stamp
-from incidents.engine import timing
 from incidents.engine.recorder import Recorder
 from incidents.engine.stage import Drop, Stage
 from incidents.models import Order, Worker
+from incidents.orders import timing
 
 
 class Lease:

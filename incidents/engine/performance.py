@@ -10,13 +10,13 @@ from evacportal.agencies.access import ENGINE
 from evacportal.audit.trail import Entry
 from hardware.drivers.base import DeviceError
 from incidents.clock import ticks
-from incidents.engine import ending, score, timing
 from incidents.engine.claims import Claim
 from incidents.engine.horn_track import HornTrack
 from incidents.engine.radio_track import RadioTrack
 from incidents.engine.recorder import Recorder, Report
 from incidents.engine.track import Track
 from incidents.models import Order, Output, Step
+from incidents.orders import ending, score, timing
 
 logger = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ from functools import cached_property
 
 from hardware.drivers import channel_driver
 from hardware.drivers.base import ChannelDriver, DeviceError
-from incidents.engine import score
-from incidents.engine.score import Slot
 from incidents.engine.track import Track
 from incidents.models import Step
+from incidents.orders import score
+from incidents.orders.score import Slot
 from sops.audio import pcm_of
 
 SAMPLES_PER_SECOND = 8000

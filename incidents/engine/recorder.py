@@ -12,9 +12,8 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from evacportal.audit import trail
 from evacportal.audit.trail import Entry
 from evacportal.prepared import insert_all
-from incidents import holding, steps
-from incidents.engine import ending
 from incidents.models import Order, Output, Step
+from incidents.orders import ending, holding, steps
 
 logger = logging.getLogger(__name__)
 

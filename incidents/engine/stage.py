@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from incidents.clock import ticks
-from incidents.engine import timing
 from incidents.engine.claims import Claim
 from incidents.engine.performance import Performance
 from incidents.engine.recorder import Recorder
+from incidents.orders import timing
 
 logger = logging.getLogger(__name__)
 

@@ -11,12 +11,13 @@ from django.db.models import QuerySet
 
 from evacportal.prepared import prepared
 from incidents.clock import ticks
-from incidents.engine import claims, timing
+from incidents.engine import claims
 from incidents.engine.lease import Lease
 from incidents.engine.performance import Performance
 from incidents.engine.recorder import Recorder
 from incidents.engine.stage import Drop, Stage
 from incidents.models import Order
+from incidents.orders import timing
 
 logger = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE
 from evacportal.audit.trail import Entry
-from incidents.engine import score
-from incidents.engine.score import Slot
 from incidents.models import Output, Step
+from incidents.orders import score
+from incidents.orders.score import Slot
 
 if TYPE_CHECKING:
     from incidents.engine.performance import Performance

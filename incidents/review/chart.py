@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-from incidents.engine import score
+from incidents.orders import score
 from incidents.review.performances import Lane, Performance
 from incidents.review.record import Happening, duration
 

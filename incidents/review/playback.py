@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from evacportal.audit.models import Event
-from incidents.audio import clips_of
 from incidents.models import Incident
+from incidents.orders.audio import clips_of
 from incidents.review.performances import Lane
 from sops import audio, waveforms
 

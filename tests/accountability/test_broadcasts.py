@@ -32,7 +32,7 @@ def clear_again(scene, mayday):
 
 def die_before_broadcasting(monkeypatch, change):
     with monkeypatch.context() as patch:
-        patch.setattr("incidents.audio.rendered_for", lambda *given: sys.exit())
+        patch.setattr("incidents.orders.audio.rendered_for", lambda *given: sys.exit())
         with pytest.raises(SystemExit):
             change()
 
@@ -110,7 +110,7 @@ def test_every_reopening_and_clearing_is_broadcast(scene):
 
 def test_a_reopened_call_does_not_inherit_the_fault_of_its_all_clear(scene, monkeypatch):
     mayday = scene.declare()
-    monkeypatch.setattr("incidents.audio.rendered_for", lambda *given: 1 / 0)
+    monkeypatch.setattr("incidents.orders.audio.rendered_for", lambda *given: 1 / 0)
     scene.clear(mayday)
     assert mayday.broadcast_fault
     reopen(scene, mayday, at=timezone.now())

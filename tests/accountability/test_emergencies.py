@@ -33,7 +33,7 @@ def test_ordering_the_mayday_signal_declares_one(scene):
 
 
 def test_a_mayday_stands_when_its_broadcast_cannot_be_ordered(scene, monkeypatch):
-    monkeypatch.setattr("incidents.audio.rendered_for", lambda *given: 1 / 0)
+    monkeypatch.setattr("incidents.orders.audio.rendered_for", lambda *given: 1 / 0)
     mayday = scene.declare()
     assert mayday.broadcast_fault
     assert (signals(scene), scene.kinds("mayday.")) == ([], ["mayday.declared", "mayday.not_broadcast"])

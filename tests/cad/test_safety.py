@@ -7,8 +7,8 @@ from hardware.models import Channel, Horn
 from incidents.cad.summary import cad_summary
 from incidents.cad.webhooks import collecting, sending
 from incidents.cad.webhooks.actions import create_webhook
-from incidents.engine.ending import abandon_unfinished
 from incidents.models import Order, Output
+from incidents.orders.ending import abandon_unfinished
 from tests.accountability.support import Scene
 from tests.factories import UnitFactory
 

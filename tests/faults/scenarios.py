@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import redis
 from celery import Celery
 
-from incidents.engine import score
+from incidents.orders import score
 from tests.rig.installation import until
 from tests.rig.scene import Scene, sleep_until, statuses
 

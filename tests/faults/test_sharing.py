@@ -3,7 +3,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from incidents.engine import timing
+from incidents.orders import timing
 from tests.rig.installation import until
 from tests.rig.scene import Scene, sleep_until, statuses
 

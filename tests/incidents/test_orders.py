@@ -4,15 +4,16 @@ from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit.models import Alarm
 from evacportal.errors import Conflict, Forbidden, Invalid
 from hardware.models import Horn
-from incidents import actions, audio
+from incidents import actions
 from incidents.clock import Stamp
-from incidents.engine import claims, timing
-from incidents.engine.ending import abandon_unfinished
+from incidents.engine import claims
 from incidents.engine.lease import Lease
 from incidents.engine.recorder import Recorder
 from incidents.engine.stage import Stage
 from incidents.engine.sweep import Sweep
 from incidents.models import Clip, Order, Output, Step, Worker
+from incidents.orders import audio, timing
+from incidents.orders.ending import abandon_unfinished
 from tests.factories import UnitFactory
 from tests.hardware.support import Bench, horn_on, wait_for
 from tests.incidents.support import PLAIN, an_incident, an_order, kinds, wired_channel, wired_unit

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from incidents.engine import score
+from incidents.orders import score
 from sops.timeline import Blast, Cue, Timeline
 
 THREE_TWICE = score.slots(

@@ -13,4 +13,4 @@ def wait(time_machine):
 @pytest.fixture(autouse=True)
 def _speech_is_waited_for(monkeypatch):
     """On a loaded machine an order would go without its message, and these tests are not about that."""
-    monkeypatch.setattr("incidents.audio.PATIENCE_SECONDS", 120)
+    monkeypatch.setattr("incidents.orders.audio.PATIENCE_SECONDS", 120)

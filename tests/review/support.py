@@ -6,11 +6,10 @@ import zipfile
 from datetime import date, timedelta
 
 from evacportal.agencies.access import SYSTEM, Actor
-from incidents import steps
 from incidents.access import changing
 from incidents.accountability.actions import start_par
-from incidents.engine import ending
 from incidents.models import Step
+from incidents.orders import ending, steps
 from incidents.review import actions, exports
 from incidents.review.dossier import open_dossier
 from tests.accountability.support import Scene

@@ -104,7 +104,7 @@ def test_a_reopened_mayday_must_be_acknowledged_and_cleared_anew(story, wait):
 
 def test_a_clearing_that_could_not_be_broadcast_deviates(story, monkeypatch):
     call = story.declare()
-    monkeypatch.setattr("incidents.audio.rendered_for", lambda *_: 1 / 0)
+    monkeypatch.setattr("incidents.orders.audio.rendered_for", lambda *_: 1 / 0)
     story.clear(call)
     assert story.verdicts("clearing_broadcast") == [DEVIATED]
 

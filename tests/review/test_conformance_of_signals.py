@@ -9,8 +9,8 @@ from evacportal.agencies.access import SYSTEM, Actor
 from hardware.models import Horn
 from incidents import actions
 from incidents.clock import Stamp
-from incidents.engine import ending
 from incidents.models import Order
+from incidents.orders import ending
 from incidents.review import conformance
 from incidents.review.dossier import open_dossier
 from sops import examples

@@ -1,6 +1,6 @@
-from incidents import steps
 from incidents.access import changing
 from incidents.models import Step
+from incidents.orders import steps
 from incidents.review import actions
 from incidents.review.access import FOLLOWERS_UP, READERS, REVIEWERS
 from incidents.review.exports import FORMATS

@@ -18,8 +18,8 @@ from evacportal.errors import Refusal
 from incidents.access import changing
 from incidents.accountability.models import Emergency
 from incidents.actions import place_order
-from incidents.actions.stopping import request_stop
 from incidents.models import Incident, Output
+from incidents.orders.stopping import request_stop
 from sops.playbook import Playbook
 from sops.spec import Authority, Purpose
 

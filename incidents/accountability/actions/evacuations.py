@@ -10,8 +10,8 @@ from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import standing
 from incidents.accountability.actions import _given
 from incidents.accountability.models import Evacuation
-from incidents.actions.stopping import request_stop
 from incidents.models import Incident
+from incidents.orders.stopping import request_stop
 from sops.spec import Authority, Purpose, Rules
 
 

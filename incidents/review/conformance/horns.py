@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from incidents.engine import score
+from incidents.orders import score
 from incidents.review.conformance import delivery, radio
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, met_if, worst
 from incidents.review.performances import Lane, Outcome, Performance

@@ -6,8 +6,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from evacportal.agencies.models import Department
-from incidents import audio
 from incidents.models import Incident
+from incidents.orders import audio
 from incidents.review import figures
 from incidents.review.demo.stage import Stage
 from incidents.review.demo.stories import STORIES

@@ -10,12 +10,12 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Department, Role, User
 from evacportal.audit.trail import Entry
-from incidents import actions, steps
+from incidents import actions
 from incidents.access import changing
 from incidents.accountability import actions as accountability
 from incidents.clock import Stamp
-from incidents.engine import ending
 from incidents.models import Crew, Incident, Order, Output, Step
+from incidents.orders import ending, steps
 
 SCRIPT = Actor("system", "Demo script")
 FICTION = "Fiction: scripted for the demo. No device was driven."

@@ -8,7 +8,7 @@ from typing import IO
 from evacportal.audit import checking, evidence, keys
 from evacportal.audit.models import Blob
 from evacportal.audit.reading import events_of
-from incidents.audio import clips_of
+from incidents.orders.audio import clips_of
 from incidents.review.exports.snapshot import Snapshot
 from sops.models import Version
 from sops.tones import recordings_cited

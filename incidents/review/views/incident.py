@@ -20,8 +20,8 @@ from evacportal.audit import keys, patrol
 from evacportal.audit.models import Chain, Event
 from evacportal.audit.reading import politely
 from evacportal.audit.signing import fingerprint
-from incidents.audio import clips_of
 from incidents.models import Incident
+from incidents.orders.audio import clips_of
 from incidents.review import access, board, chart, playback, seqs
 from incidents.review.conformance import Row, Verdict
 from incidents.review.dossier import Dossier, happening, open_dossier, pinned_versions

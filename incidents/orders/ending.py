@@ -8,9 +8,8 @@ from evacportal.agencies.access import ENGINE
 from evacportal.audit import trail
 from evacportal.audit.alarms import raise_alarm
 from evacportal.audit.trail import Entry
-from incidents import holding, steps
-from incidents.engine import score
 from incidents.models import Order, Output, Step
+from incidents.orders import holding, score, steps
 
 
 def finish(order: Order, state: Order.State) -> list[Entry]:

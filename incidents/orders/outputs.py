@@ -9,9 +9,9 @@ from evacportal.agencies.models import UnitKind
 from evacportal.audit.trail import Entry
 from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
-from incidents import holding
 from incidents.models import Crew, Drill, Incident, IncidentChannel, Order, Output, Step
 from incidents.models.incidents import crews_on_scene
+from incidents.orders import holding
 from sops.spec import SoundedBy
 
 

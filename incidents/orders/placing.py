@@ -12,12 +12,11 @@ from evacportal.celery import SIGNALS, wake
 from evacportal.errors import Conflict, Forbidden, Invalid
 from evacportal.prepared import insert_all, prepared
 from evacportal.text import one_line
-from incidents import audio, holding, outputs, steps
 from incidents.access import OPERATORS, changing, holds_on, require_on
 from incidents.accountability import reactions
 from incidents.clock import Stamp
-from incidents.engine import score
 from incidents.models import Incident, Order, Output, Step
+from incidents.orders import audio, holding, outputs, score, steps
 from incidents.validation import assign
 from sops.playbook import Offered, playbook_for
 from sops.spec import Authority, HornStart, Signal

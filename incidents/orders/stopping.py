@@ -5,9 +5,9 @@ from django.db import transaction
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
 from incidents.access import OPERATORS, changing, require_on
-from incidents.engine import backstop, timing
-from incidents.engine.ending import planned_for
 from incidents.models import Incident, Order, Output
+from incidents.orders import backstop, timing
+from incidents.orders.ending import planned_for
 from sops import limits
 
 
