@@ -25,7 +25,18 @@ MODULES: dict[str, str] = {
 }
 
 # "old.module:name": "new.module:name". The old module is either still there, or in MODULES.
-NAMES: dict[str, str] = {}
+NAMES: dict[str, str] = {
+    "incidents.accountability.reactions:crew_joined": "incidents.retired:crew_joined",
+    "incidents.accountability.reactions:crew_updated": "incidents.retired:crew_updated",
+    "incidents.accountability.rollcall:join": "incidents.retired:join",
+    "incidents.accountability.rollcall:settle": "incidents.retired:settle",
+    "incidents.accountability.standing:in_brief": "incidents.accountability.rollcall:in_brief",
+    "incidents.accountability.standing:silence_may_end": "incidents.retired:silence_may_end",
+    "incidents.actions.orders:ABOVE_ANY_DRILL": "incidents.orders.drafting:ABOVE_ANY_DRILL",
+    "incidents.actions.orders:PARTS": "incidents.orders.drafting:PARTS",
+    "incidents.actions.orders:confirm_by_hand": "incidents.orders.by_hand:confirm_by_hand",
+    "incidents.engine.performance:STOPPED": "incidents.orders.stopping:PRESSED",
+}
 
 
 class MovedFinder:

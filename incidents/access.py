@@ -18,6 +18,8 @@ from incidents.models import Incident
 from sops.spec import PLACEHOLDERS
 
 OPERATORS = (Role.DISPATCHER, Role.COMMANDER)
+# Those who may call the roll and press Stop.
+OPERATORS_AND_SAFETY = (*OPERATORS, Role.SAFETY_OFFICER)
 
 
 class IncidentClosed(Conflict):
@@ -58,7 +60,7 @@ def changing(incident: Incident, *, closed_too: bool = False) -> Iterator[list[E
 
 @prepared
 def _changeable(pk: int) -> QuerySet[Incident, Any]:
-    return Incident.objects.filter(pk=pk).values(*PLACEHOLDERS, "commander", "closed_at")
+    return Incident.objects.filter(pk=pk).values(*PLACEHOLDERS, "commander", "closed_at", "last_stop")
 
 
 def visible_incident(user: User, pk: int) -> Incident:

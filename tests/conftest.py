@@ -87,7 +87,7 @@ def pytest_collection_modifyitems(config, items):
     # These mostly wait. As groups they start first, and each group sets up its installation once.
     faults = [item for item in items if "rig" in item.fixturenames and item.path.parent.name == "faults"]
     for number, item in enumerate(faults):
-        group = "outage" if "two_minutes" in item.name or "sharing" in item.path.name else number % 2
+        group = "outage" if "two_minutes" in item.name or "sharing" in item.path.name else number % 3
         item.add_marker(pytest.mark.xdist_group(f"faults-{group}"))
 
 

@@ -5,6 +5,7 @@ import logging
 import socket
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,27 @@ from django.conf import settings
 from django.db import Error, connection
 from django.template import engines
 from django.urls import get_resolver
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from evacportal import asgi, memory, prepared
+from evacportal.api import arrival
 from evacportal.celery import SIGNALS, wake
 
 logger = logging.getLogger(__name__)
 
 STREAMS = "/streams/"
 STOP_PATIENCE = 4
+
+
+class StampingProtocol(HttpToolsProtocol):
+    """Dates each request from its arrival in the kernel, so that a frozen process cannot sound one late."""
+
+    def on_message_begin(self) -> None:
+        super().on_message_begin()
+        scope: Any = self.scope
+        scope[arrival.ARRIVED] = time.monotonic() - arrival.unread_for(
+            self.transport.get_extra_info("socket")
+        )
 
 
 class Server(uvicorn.Server):
@@ -42,7 +56,7 @@ def serve(listener: socket.socket) -> None:
     configuration = uvicorn.Config(
         asgi.application,
         interface="asgi3",
-        http="httptools",
+        http=StampingProtocol,
         ws="none",
         lifespan="off",
         log_config=None,

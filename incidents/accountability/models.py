@@ -1,4 +1,7 @@
-"""Evacuations, roll calls, emergencies and radio silence as they stand. The trail holds their history."""
+"""Evacuations, roll calls, emergencies and radio silence as they stand. The trail holds their history.
+
+A PAR's state and its answers are copies of what the assessment said, kept for the PARs that are past.
+"""
 
 from typing import Any
 
@@ -25,6 +28,7 @@ class Evacuation(models.Model):
     ended_at = models.DateTimeField(null=True, blank=True)
     decision = models.CharField(max_length=20, choices=Decision, default=Decision.NOT_NEEDED)
     checklist = models.JSONField(default=list)
+    voided_at = models.DateTimeField(null=True, blank=True, help_text="Set if it was a mistake.")
 
     objects = IncidentManager()
 
@@ -44,13 +48,14 @@ class Evacuation(models.Model):
 
 
 class Par(models.Model):
-    """A personnel accountability report: one roll call of every unit on the incident."""
+    """A personnel accountability report: one roll call, of every unit unless it has a `scope`."""
 
     class State(models.TextChoices):
         OPEN = "open"
         COMPLETE = "complete"
         SUPERSEDED = "superseded"
         ABANDONED = "abandoned"
+        VOIDED = "voided"
 
     class Trigger(models.TextChoices):
         EVACUATION = "evacuation"
@@ -60,12 +65,14 @@ class Par(models.Model):
         ROUTINE = "routine"
         INTERVAL = "interval"
         DEMAND = "demand"
+        REPORT = "report"  # A count came when no PAR had been started.
 
     incident_path = "incident"
 
     incident = models.ForeignKey(Incident, on_delete=models.CASCADE, related_name="pars")
     trigger = models.CharField(max_length=20, choices=Trigger)
     sequence = models.CharField(max_length=20, help_text="The SOP's order of calling.")
+    scope = models.CharField(max_length=200, blank=True, help_text="Who is called, if not everyone.")
     state = models.CharField(max_length=12, choices=State, default=State.OPEN)
     opened_at = models.DateTimeField()
     ended_at = models.DateTimeField(null=True, blank=True)
@@ -92,6 +99,7 @@ class Answer(models.Model):
         HEARD = "heard"
         SHORT = "short"
         OVER = "over"  # A stranger in the count may hide someone who is missing.
+        HELD = "held"  # Its call is open or it is inside on a rescue, so no count accounts for it.
         ACCOUNTED = "accounted"
 
     incident_path = "par__incident"
@@ -159,6 +167,9 @@ class Emergency(models.Model):
     confirmed_by = models.CharField(max_length=120, blank=True)
     outcome = models.CharField(max_length=500, blank=True)
     broadcast_fault = models.TextField(blank=True, help_text="Why its latest broadcast could not be ordered.")
+    voided_at = models.DateTimeField(
+        null=True, blank=True, help_text="Set, with `cleared_at`, if it was logged by mistake."
+    )
 
     objects = IncidentManager()
 
@@ -200,7 +211,8 @@ class Measure(models.Model):
     )
     note = models.CharField(max_length=500, blank=True)
     at = models.DateTimeField()
-    out_at = models.DateTimeField(null=True, blank=True, help_text="When a rescue team was counted out.")
+    out_at = models.DateTimeField(null=True, blank=True, help_text="When a rescue team came out.")
+    voided_at = models.DateTimeField(null=True, blank=True, help_text="Set if it was a mistake.")
 
     objects = IncidentManager()
 

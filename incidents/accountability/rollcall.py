@@ -1,21 +1,25 @@
-"""The rules of a PAR. Each function runs under the incident's lock, and returns entries for its trail."""
+"""Opening a PAR, and keeping its rows equal to the assessment. Those that write hold the incident's lock."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.db.models import QuerySet
 
-from evacportal.agencies.access import Actor
+from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
 from evacportal.prepared import insert_all, prepared
 from evacportal.text import counted
+from incidents.accountability.assessment import Assessment, CrewStatus
 from incidents.accountability.models import Answer, Par
+from incidents.accountability.reading import assessment_of
 from incidents.models import Crew, Incident, Zone
 from incidents.models.incidents import crews_on_scene
 from sops.spec import ParOrder, Rules
 
 # A crew whose zone nobody knows may be inside.
 ZONE_RANK = {Zone.HOT: 0, Zone.UNKNOWN: 1, Zone.WARM: 2, Zone.COLD: 3}
+
 _WHY = {
     Par.Trigger.EVACUATION: "after the evacuation order",
     Par.Trigger.MAYDAY: "after the MAYDAY",
@@ -24,7 +28,9 @@ _WHY = {
     Par.Trigger.ROUTINE: "after the signal",
     Par.Trigger.INTERVAL: "at the SOP's interval",
     Par.Trigger.DEMAND: "on request",
+    Par.Trigger.REPORT: "with its count",
 }
+_CACHED = ("state", "expected", "counted", "missing", "heard_at", "counted_at")
 
 
 def why(par: Par) -> str:
@@ -57,31 +63,40 @@ def begin(
     at: datetime,
     *,
     replacing: Par | None = None,
+    scope: str = "",
+    crews: Sequence[Crew] = (),
     **cause: int,
 ) -> list[Entry]:
-    """Call every unit on scene. One that was short in the PAR being replaced is still short."""
-    entries, short = [], {}
+    """Call every unit on scene; or, with a `scope` that names them, only `crews`."""
+    entries = []
     if replacing:
-        short = {answer.crew_id: answer for answer in replacing.answers.filter(state=Answer.State.SHORT)}
         entries.append(end(replacing, Par.State.SUPERSEDED, "A new PAR replaces the open one.", actor, at))
     sequence = rules.par.order if rules.par else ParOrder.BY_UNIT
-    par = Par(incident=incident, trigger=str(trigger), sequence=sequence.value, opened_at=at)
+    par = Par(incident=incident, trigger=str(trigger), sequence=sequence.value, scope=scope, opened_at=at)
     insert_all([par])
-    answers = [Answer(par=par, crew=crew, expected=crew.size) for crew in crews_on_scene(incident.pk)]
-    for answer in answers:
-        if earlier := short.get(answer.crew_id):
-            answer.state, answer.counted, answer.missing = earlier.state, earlier.counted, earlier.missing
-            answer.counted_at = earlier.counted_at
+    called = crews if scope else crews_on_scene(incident.pk)
+    answers = [Answer(par=par, crew=crew, expected=crew.size) for crew in called]
+    # Whoever is missing was missing in the PAR being replaced, which could not be complete without them.
+    for answer, status in _with_status(answers, assessment_of(incident.pk)) if replacing else ():
+        if status.missing:
+            fill(answer, status)
     insert_all(answers)
     data = {
         "par": par.pk,
         "trigger": str(trigger),
         "sequence": par.sequence,
+        "scope": scope,
         "crews": [answer.as_data() for answer in calling_order(answers, par.sequence)],
         **cause,
     }
-    units = counted(len(answers), "unit")
+    units = scope or counted(len(answers), "unit")
     return [*entries, Entry(actor, "par.opened", f"A PAR of {units} began {why(par)}.", data, at)]
+
+
+def call_again(par: Par, crews: Sequence[Crew], actor: Actor, at: datetime | None) -> Entry:
+    """Ask these crews anew, in a PAR that is open."""
+    data = {"par": par.pk, "crews": [{"crew": crew.pk, "name": str(crew)} for crew in crews]}
+    return Entry(actor, "par.called", f"Called anew in the PAR: {', '.join(map(str, crews))}.", data, at)
 
 
 def end(par: Par, state: Par.State, summary: str, actor: Actor, at: datetime) -> Entry:
@@ -93,33 +108,84 @@ def end(par: Par, state: Par.State, summary: str, actor: Actor, at: datetime) ->
     return Entry(actor, f"par.{state}", summary, data, at)
 
 
-def join(par: Par, crew: Crew, actor: Actor) -> Entry:
-    answer = Answer.objects.create(par=par, crew=crew, expected=crew.size)
-    return Entry(actor, "par.joined", f"{crew} joins the PAR.", answer.as_data())
+def fill(answer: Answer, status: CrewStatus) -> bool:
+    """Make the row say what the assessment does. Returns whether that changed it."""
+    count = status.count
+    values = (
+        status.state,
+        status.expected,
+        count.people if count else None,
+        status.missing_names[:200],
+        status.heard_at,
+        count.at if count else None,
+    )
+    before = tuple(getattr(answer, name) for name in _CACHED)
+    vars(answer).update(zip(_CACHED, values, strict=True))
+    return before != values
 
 
-def settle(par: Par, actor: Actor, at: datetime) -> list[Entry]:
-    """Complete the PAR once every unit is counted, and reopen it if a later entry says that one is not."""
-    answers = list(par.answers.select_related("crew"))
-    whole = all(answer.state == Answer.State.ACCOUNTED for answer in answers)
-    if whole == (par.state == Par.State.COMPLETE):
+def rows_for(par: Par, stored: Collection[Answer], now: Assessment) -> tuple[list[Answer], list[Answer]]:
+    """The present PAR's answers as the assessment has them, and those of them that differ from the stored."""
+    by_crew = {answer.crew_id: answer for answer in stored}
+    answers = [by_crew.get(crew.id) or Answer(par=par, crew_id=crew.id) for crew in now.called]
+    return answers, [answer for answer, status in _with_status(answers, now) if fill(answer, status)]
+
+
+def _with_status(answers: Iterable[Answer], now: Assessment) -> list[tuple[Answer, CrewStatus]]:
+    return [(answer, now.crews[answer.crew_id]) for answer in answers if answer.crew_id in now.crews]
+
+
+def record(now: Assessment) -> list[Entry]:
+    """Store the present PAR as the assessment has it, and put on the trail what that changes."""
+    if now.par is None or now.closed:
         return []
-    if not whole:
-        par.state, par.ended_at = Par.State.OPEN, None
-        par.save(update_fields=["state", "ended_at"])
-        late = [answer for answer in answers if answer.state != Answer.State.ACCOUNTED]
-        entries = [Entry(actor, "par.reopened", f"The PAR is open again for {late[0]}.", {"par": par.pk}, at)]
-        arrived = par.incident.crews.filter(released_at=None).exclude(pk__in=[one.crew_id for one in answers])
-        return entries + [join(par, crew, actor) for crew in arrived]
-    ended = max([par.opened_at, *(answer.counted_at or at for answer in answers)])
-    par.state, par.ended_at = Par.State.COMPLETE, ended
-    par.save(update_fields=["state", "ended_at"])
-    people = sum(answer.counted or 0 for answer in answers)
-    data = {
+    (par,), stored = _par(now.par.id), _answers(now.par.id)
+    answers, changed = rows_for(par, stored, now)
+    joining = [answer for answer in answers if answer.pk is None]
+    Answer.objects.bulk_update([answer for answer in changed if answer.pk], _CACHED)
+    if dropped := {answer.pk for answer in stored} - {answer.pk for answer in answers}:
+        Answer.objects.filter(pk__in=dropped).delete()
+    insert_all(joining)
+
+    entries, ended = [], None
+    if not now.in_doubt:
+        still = now.par.recorded_complete and now.par.completed_at
+        ended = still or max(par.opened_at, now.settled_at or par.opened_at)
+        entries += [] if still else [_completed(par, now, ended)]
+    elif now.par.recorded_complete:
+        summary = f"The PAR is open again: {in_brief(now.unaccounted)}."
+        entries.append(
+            Entry(ENGINE, "par.reopened", summary, {"par": par.pk, "unaccounted": now.unaccounted})
+        )
+    if (par.state, par.ended_at) != (now.par_state, ended):
+        Par.objects.filter(pk=par.pk).update(state=now.par_state, ended_at=ended)
+    return entries + [Entry(ENGINE, "par.joined", f"{one} joins the PAR.", one.as_data()) for one in joining]
+
+
+def _completed(par: Par, now: Assessment, at: datetime) -> Entry:
+    data: dict[str, Any] = {
         "par": par.pk,
         "trigger": par.trigger,
-        "seconds": round((ended - par.opened_at).total_seconds(), 3),
-        "units": len(answers),
-        "people": people,
+        "scope": par.scope,
+        "seconds": round((at - par.opened_at).total_seconds(), 3),
+        "units": len(now.called),
+        "people": now.people_counted,
     }
-    return [Entry(actor, "par.completed", f"The PAR is complete, with {people} accounted for.", data, ended)]
+    which = f"The PAR of {par.scope}" if par.scope else "The PAR"
+    summary = f"{which} is complete, with {now.people_counted} accounted for."
+    return Entry(ENGINE, "par.completed", summary, data, at)
+
+
+def in_brief(reasons: list[str]) -> str:
+    more = f"; and {len(reasons) - 6} more" if len(reasons) > 6 else ""
+    return "; ".join(reasons[:6]) + more
+
+
+@prepared
+def _par(pk: int) -> QuerySet[Par]:
+    return Par.objects.filter(pk=pk)
+
+
+@prepared
+def _answers(par_id: int) -> QuerySet[Answer]:
+    return Answer.objects.filter(par=par_id)

@@ -6,12 +6,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from evacportal.agencies.access import Actor
+from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict
 from evacportal.prepared import insert_all, prepared
 from incidents.accountability import rollcall
-from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
+from incidents.accountability.models import Emergency, Evacuation, Measure, Par, Silence
+from incidents.accountability.reading import assessment_of
 from incidents.models import Crew, Incident
 from sops.spec import Item, MaydayRule, Rules, SilenceEnd
 
@@ -29,32 +30,19 @@ def checklist_of(items: Iterable[Item]) -> list[dict[str, Any]]:
 
 def teams_inside(incident_id: int) -> QuerySet[Measure]:
     return Measure.objects.filter(
-        emergency__incident=incident_id, kind=Measure.Kind.RESCUE_ENTRY, out_at=None
+        emergency__incident=incident_id, kind=Measure.Kind.RESCUE_ENTRY, out_at=None, voided_at=None
     ).select_related("crew")
 
 
 def unaccounted(incident_id: int, crew: Crew | None = None) -> list[str]:
     """Every reason to think that someone (of this crew) may still be in danger."""
-    only = {"crew": crew} if crew else {}
-    par = rollcall.open_par(incident_id)
-    answers = rollcall.outstanding(par).filter(**only) if par else []
-    calls = Emergency.objects.filter(incident=incident_id, cleared_at=None, **only)
-    return [
-        *(f"{answer} {_lack(answer)}" for answer in answers),
-        *(f"{call} is not cleared" for call in calls.exclude(kind=Emergency.Kind.URGENT)),
-        *(f"{team} is inside on a rescue" for team in teams_inside(incident_id).filter(**only)),
-    ]
+    now = assessment_of(incident_id)
+    return now.against_release(crew.pk) if crew else now.unaccounted
 
 
-def _lack(answer: Answer) -> str:
-    if answer.counted is None:
-        return "has not been counted"
-    return f"counted {answer.counted} of {answer.expected}"
-
-
-def in_brief(reasons: list[str]) -> str:
-    more = f"; and {len(reasons) - 6} more" if len(reasons) > 6 else ""
-    return "; ".join(reasons[:6]) + more
+def require_accounted(reasons: list[str], override_reason: str, advice: str) -> None:
+    if reasons and not override_reason:
+        raise UnaccountedFor(f"Not everyone is accounted for: {rollcall.in_brief(reasons)}. {advice}")
 
 
 @prepared
@@ -80,27 +68,19 @@ def start_silence(incident: Incident, cause: str, rules: Rules, actor: Actor, at
 
 
 def silence_if_due(incident: Incident, purpose: str, rules: Rules, actor: Actor, at: datetime) -> list[Entry]:
+    """It is the portal that starts it, whoever entered its cause."""
     due = rules.radio_silence and purpose in rules.radio_silence.starts_on
-    return start_silence(incident, purpose, rules, actor, at) if due else []
-
-
-def silence_may_end(silence: Silence, par: Par | None, emergencies_open: bool) -> bool:
-    """Whether what the SOP waits for has come about. `par` is the latest."""
-    completed_at = par.ended_at if par and par.state == Par.State.COMPLETE else None
-    if silence.until == SilenceEnd.PAR_COMPLETE:
-        return completed_at is not None and completed_at >= silence.started_at
-    settled = par is None or completed_at is not None
-    return silence.until == SilenceEnd.COMMAND or (settled and not emergencies_open)
+    return start_silence(incident, purpose, rules, ENGINE, at) if due else []
 
 
 def end_silence(silence: Silence, actor: Actor, at: datetime, *, closing: bool = False) -> Entry:
-    incident = silence.incident
-    calls = incident.emergencies.filter(cleared_at=None).exclude(kind=Emergency.Kind.PASS_ALARM)
-    met = silence_may_end(silence, incident.pars.last(), calls.exists())
+    awaited = assessment_of(silence.incident_id).against_lifting_silence
     silence.ended_at = at
     silence.save(update_fields=["ended_at"])
-    data = {"silence": silence.pk, "until": silence.until, "condition_met": met, "closing": closing}
-    summary = "Radio silence ended with the incident." if closing else "Radio silence was lifted."
+    data = {"silence": silence.pk, "until": silence.until, "closing": closing}
+    data |= {"condition_met": not awaited, "awaited": awaited}
+    summary = "Radio silence ended with the incident" if closing else "Radio silence was lifted"
+    summary += f", though {rollcall.in_brief(awaited)}." if awaited and not closing else "."
     return Entry(actor, "silence.ended", summary, data, at)
 
 
@@ -129,14 +109,21 @@ def declare(emergency: Emergency, rules: Rules, actor: Actor) -> list[Entry]:
     if par_is_due(kind, rules):
         par = rollcall.open_par(incident.pk)
         if par is None or _is_stale(par, emergency):
-            entries += rollcall.begin(incident, kind, rules, actor, at, replacing=par, emergency=emergency.pk)
+            entries += rollcall.begin(
+                incident, kind, rules, ENGINE, at, replacing=par, emergency=emergency.pk
+            )
     return entries
 
 
 def _is_stale(par: Par, emergency: Emergency) -> bool:
-    """Routine counts from before an emergency say nothing of it, unless they are what revealed it."""
-    routine = par.trigger not in (Par.Trigger.EVACUATION, Par.Trigger.MAYDAY)
-    return routine and not par.answers.filter(crew=emergency.crew, state=Answer.State.SHORT).exists()
+    """Counts from before a call say nothing of it, unless they revealed it or are of people who are out."""
+    if par.scope:
+        return True
+    now = assessment_of(par.incident_id)
+    crew = now.crews.get(emergency.crew_id or 0)
+    if now.par and now.par.completed_at:  # It was opened again for one unit, and its other counts are old.
+        return not now.evacuated_at
+    return not (now.evacuated_at or (crew and crew.missing))
 
 
 def fill_report(emergency: Emergency, changed: Iterable[str]) -> None:

@@ -3,24 +3,33 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
-from django.db.models import Max, Prefetch, QuerySet
+from django.db.models import Prefetch, QuerySet
 
 from evacportal.prepared import attach, prepared
-from incidents.accountability import standing
+from incidents.accountability import rollcall
+from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
-from incidents.models import Incident
+from incidents.accountability.reading import assessments_of
+from incidents.accountability.settling import still_stands
+from incidents.models import Incident, Order
+from sops.spec import Purpose
 
 
 @dataclass
 class Accountability:
-    """One incident's latest PAR and evacuation, all its emergencies, and any radio silence that stands."""
+    """One incident's assessment, with the rows that it speaks of: the present PAR and evacuation, all its
+    emergencies, and any radio silence that stands."""
 
     par: Par | None = None
     evacuation: Evacuation | None = None
     silence: Silence | None = None
     emergencies: list[Emergency] = field(default_factory=list)
+    assessment: Assessment = field(default_factory=Assessment)
+    standing_orders: list[int] = field(default_factory=list)  # Those that a person should still give.
+    all_clear_owed: bool = False  # The last MAYDAY is cleared, and no all-clear has gone out since.
 
     def calls(self, *kinds: str) -> list[Emergency]:
         """Those of these kinds that are not cleared."""
@@ -28,8 +37,7 @@ class Accountability:
 
     @property
     def silence_may_end(self) -> bool:
-        calls = bool(self.calls(Emergency.Kind.MAYDAY, Emergency.Kind.URGENT))
-        return self.silence is not None and standing.silence_may_end(self.silence, self.par, calls)
+        return self.assessment.silence_may_end
 
 
 def with_answers(pars: QuerySet[Par]) -> QuerySet[Par]:
@@ -37,25 +45,78 @@ def with_answers(pars: QuerySet[Par]) -> QuerySet[Par]:
 
 
 def with_measures(emergencies: QuerySet[Emergency]) -> QuerySet[Emergency]:
-    measures = Prefetch("measures", Measure.objects.select_related("crew"))
+    measures = Prefetch("measures", Measure.objects.filter(voided_at=None).select_related("crew"))
     return emergencies.select_related("crew").prefetch_related(measures)
 
 
 def accountability_of(incident_ids: Collection[int]) -> dict[int, Accountability]:
     """The same few queries however many incidents are asked for."""
-    found, ids = {incident: Accountability() for incident in incident_ids}, list(incident_ids)
-    pars, emergencies = _pars(ids), _emergencies(ids)
+    ids = list(incident_ids)
+    found = {incident: Accountability(assessment=now) for incident, now in assessments_of(ids).items()}
+    pars = _pars([one.assessment.par.id for one in found.values() if one.assessment.par])
+    emergencies = _emergencies(ids)
     _attach(pars, "answers", "par", _answers([par.pk for par in pars]))
     _attach(emergencies, "measures", "emergency", _measures([call.pk for call in emergencies]))
     for par in pars:
-        found[par.incident_id].par = par
+        found[par.incident_id].par = as_assessed(par, found[par.incident_id].assessment)
     for evacuation in _evacuations(ids):
         found[evacuation.incident_id].evacuation = evacuation
     for silence in _silences(ids):
         found[silence.incident_id].silence = silence
     for emergency in emergencies:
         found[emergency.incident_id].emergencies.append(emergency)
+    orders = defaultdict(list)
+    for order in _orders(ids):
+        orders[order.incident_id].append(order)
+    for incident, one in found.items():
+        _read_orders(one, orders[incident])
     return found
+
+
+def as_assessed(par: Par, now: Assessment) -> Par:
+    """The present PAR, changed in memory. Its rows lag only where an earlier release wrote them."""
+    if now.par and now.par.id == par.pk:
+        attach(par, "answers", rollcall.rows_for(par, list(par.answers.all()), now)[0])
+        par.state = now.par_state or par.state
+        par.ended_at = None if par.state == Par.State.OPEN else par.ended_at
+    return par
+
+
+def _read_orders(found: Accountability, orders: list[Order]) -> None:
+    now = found.assessment
+    latest = {order.signal: order for order in orders if not order.voided_at}.values()
+    found.standing_orders = [
+        order.pk
+        for order in latest
+        if order.stop_offset is None and not order.given and not now.closed and still_stands(order, now)
+    ]
+    for call in found.calls(Emergency.Kind.MAYDAY, Emergency.Kind.URGENT):
+        own = [
+            order for order in orders if order.purpose == call.kind and order.ordered_at >= call.declared_at
+        ]
+        own = [order for order in own if order.call == call.pk or order.hazard == call.nature]
+        last = own[-1] if own else next((one for one in reversed(orders) if one.purpose == call.kind), None)
+        if last and _was_cut_short(last) and (own or _ended_after(last, call.declared_at)):
+            words = " ".join(dict.fromkeys(cue.text for cue in last.timeline.radio if cue.kind == "speech"))
+            call.broadcast_fault = call.broadcast_fault or f"It did not go out whole. Say: “{words}”"
+    maydays = [
+        call for call in found.emergencies if call.kind == Emergency.Kind.MAYDAY and not call.voided_at
+    ]
+    if maydays and not now.open_calls(Emergency.Kind.MAYDAY):
+        cleared = max(call.cleared_at or call.declared_at for call in maydays)
+        clears = (
+            one for one in orders if one.purpose == Purpose.MAYDAY_CLEARED and one.ordered_at >= cleared
+        )
+        found.all_clear_owed = all(_was_cut_short(order) or order.voided_at for order in clears)
+
+
+def _was_cut_short(order: Order) -> bool:
+    return order.stop_offset is not None or order.stopped_part == "radio" or order.state == Order.State.MISSED
+
+
+def _ended_after(order: Order, moment: datetime) -> bool:
+    """An announcement that was waiting stands for the calls that came meanwhile."""
+    return order.finished_at is None or order.finished_at > moment
 
 
 def _attach(owners: list[Any], name: str, link: str, rows: list[Any]) -> None:
@@ -69,8 +130,13 @@ def _attach(owners: list[Any], name: str, link: str, rows: list[Any]) -> None:
 
 
 @prepared
-def _pars(incidents: list[int]) -> QuerySet[Par]:
-    return _latest_pars(incidents)
+def _pars(pks: list[int]) -> QuerySet[Par]:
+    return Par.objects.filter(pk__in=pks)
+
+
+@prepared
+def _orders(incidents: list[int]) -> QuerySet[Order]:
+    return Order.objects.filter(incident__in=incidents).defer("plan", "origin", "press")
 
 
 @prepared
@@ -80,7 +146,7 @@ def _answers(pars: list[int]) -> QuerySet[Answer]:
 
 @prepared
 def _evacuations(incidents: list[int]) -> QuerySet[Evacuation]:
-    return Evacuation.objects.filter(incident__in=incidents)
+    return Evacuation.objects.filter(incident__in=incidents, voided_at=None)
 
 
 @prepared
@@ -95,23 +161,21 @@ def _emergencies(incidents: list[int]) -> QuerySet[Emergency]:
 
 @prepared
 def _measures(emergencies: list[int]) -> QuerySet[Measure]:
-    return Measure.objects.filter(emergency__in=emergencies).select_related("crew")
-
-
-def _latest_pars(incidents: Collection[Any]) -> QuerySet[Par]:
-    latest = Par.objects.filter(incident__in=incidents).order_by().values("incident").annotate(last=Max("pk"))
-    return Par.objects.filter(pk__in=latest.values("last"))
+    return Measure.objects.filter(emergency__in=emergencies, voided_at=None).select_related("crew")
 
 
 def par_summaries(incidents: list[Incident]) -> dict[int, dict[str, Any]]:
     """By incident id, for those that have had a PAR."""
-    pars = list(_latest_pars(incidents))
-    found: dict[int, dict[str, Any]] = {
-        par.pk: {"id": par.pk, "state": par.state, "outstanding": [], "outstanding_crews": []} for par in pars
+    found = assessments_of([incident.pk for incident in incidents])
+    return {incident: summary for incident, now in found.items() if (summary := par_summary(now))}
+
+
+def par_summary(now: Assessment) -> dict[str, Any] | None:
+    if now.par is None:
+        return None
+    return {
+        "id": now.par.id,
+        "state": now.par_state,
+        "outstanding": list(dict.fromkeys(crew.unit for crew in now.outstanding if crew.unit)),
+        "outstanding_crews": [crew.id for crew in now.outstanding],
     }
-    answers = Answer.objects.filter(par__in=pars).exclude(state=Answer.State.ACCOUNTED)
-    for par_id, crew, unit in answers.values_list("par", "crew", "crew__unit"):
-        found[par_id]["outstanding_crews"].append(crew)
-        if unit:
-            found[par_id]["outstanding"].append(unit)
-    return {par.incident_id: found[par.pk] for par in pars}

@@ -23,7 +23,7 @@ def add_channel(
     with changing(incident) as entries:
         used, entry = enter(incident, channel, name, actor)
         entries.append(entry)
-        for order in outputs.joinable(incident):
+        for order in outputs.joinable(incident, "radio"):
             entries += outputs.join(order, outputs.for_channels(order, [used]), by_hand)
     return used
 

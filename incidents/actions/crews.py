@@ -9,9 +9,11 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Unit
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
-from incidents.access import OPERATORS, changing, require_on
+from incidents import inputs
+from incidents.access import OPERATORS, require_on
 from incidents.accountability import reactions
-from incidents.models import Crew, Incident
+from incidents.accountability.settling import accounting
+from incidents.models import Crew, Division, Incident
 from incidents.orders import outputs
 from incidents.validation import assign, in_words
 
@@ -24,23 +26,25 @@ def add_crew(
     """A unit of the department or of a guest; or, with a `name`, one from outside the system.
 
     It joins any signal that is sounding, and any open PAR. With `by_hand`, a reason, its horn is left
-    to a person for that signal. `details` are those of `Crew.DETAILS`.
+    to a person for that signal. `details` are those of `Crew.DETAILS`, and `division`.
     """
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as entries:
-        on_scene = incident.crews.filter(released_at=None)
-        if unit and on_scene.filter(unit=unit).exists():
+    with accounting(incident) as entries:
+        if unit and incident.crews.filter(released_at=None, unit=unit).exists():
             raise Conflict(f"{unit} is already on this incident.", code="already_on_scene")
-        if on_scene.count() >= MAX_CREWS:
-            raise Conflict(
-                f"An incident holds at most {MAX_CREWS} units. Release one first.", code="too_many_units"
-            )
+        require_room(incident)
         crew, entry = enter(incident, unit, actor, details)
         entries.append(entry)
-        for order in outputs.joinable(incident):
+        for order in outputs.joinable(incident, "horn"):
             entries += outputs.join(order, outputs.for_crews(order, [crew]), by_hand)
-        entries += reactions.crew_joined(crew, actor)
     return crew
+
+
+def require_room(incident: Incident) -> None:
+    if incident.crews.filter(released_at=None).count() >= MAX_CREWS:
+        raise Conflict(
+            f"An incident holds at most {MAX_CREWS} units. Release one first.", code="too_many_units"
+        )
 
 
 def enter(
@@ -58,7 +62,7 @@ def enter(
             if not incident.guests.filter(department=unit.department_id).exists():
                 raise Invalid(f"{unit} belongs to {unit.department}. Give them access first.", field="unit")
             crew.home = unit.department.name
-    assign(crew, {"name": crew.name, **details}, Crew.DETAILS)
+    _assign(crew, {"name": crew.name, **details})
     crew.save()
     count = "an unknown number" if crew.size is None else crew.size
     return crew, Entry(actor, "crew.joined", f"{crew} joined with a crew of {count}.", crew.as_data())
@@ -67,27 +71,41 @@ def enter(
 def update_crew(crew: Crew, *, actor: Actor, **details: Any) -> None:
     """Change only the details that are named, so that two people's changes do not undo each other."""
     require_on(actor, crew.incident, *OPERATORS)
-    with changing(crew.incident) as entries:
-        _reread(crew)
-        if before := assign(crew, details, Crew.DETAILS):
+    with accounting(crew.incident) as entries:
+        reread(crew)
+        if before := _assign(crew, details):
             crew.save(update_fields=list(before))
             summary = f"{crew}: {in_words(crew, before)}."
             entries.append(Entry(actor, "crew.updated", summary, {**crew.as_data(), "before": before}))
-            entries += reactions.crew_updated(crew, actor, before)
 
 
-def release_crew(crew: Crew, *, actor: Actor) -> None:
-    """Refused while any of its people are unaccounted for."""
+def _assign(crew: Crew, details: Mapping[str, Any]) -> dict[str, Any]:
+    plain = {name: value for name, value in details.items() if name != "division"}
+    before = assign(crew, plain, Crew.DETAILS)
+    division: Division | None = details.get("division")
+    if division and not crew.incident.divisions.filter(pk=division.pk).exists():
+        raise Invalid(f"{division} is not on this incident.", field="division")
+    if "division" in details and crew.division_id != (division and division.pk):
+        before["division"], crew.division = crew.division_id, division
+    return before
+
+
+def release_crew(crew: Crew, *, actor: Actor, override_reason: str = "", override_by: str = "") -> None:
+    """Refused while any of its people may be unaccounted for, unless there is a reason."""
     require_on(actor, crew.incident, *OPERATORS)
-    with changing(crew.incident) as entries:
-        _reread(crew)
-        entries += reactions.crew_leaving(crew, actor)
+    reason, by = (
+        inputs.reason(override_reason, "override_reason"),
+        inputs.text(override_by, "override_by", 120),
+    )
+    with accounting(crew.incident) as entries:
+        reread(crew)
+        entries += reactions.crew_leaving(crew, actor, reason, by)
         crew.released_at = timezone.now()
         crew.save(update_fields=["released_at"])
         entries.append(Entry(actor, "crew.released", f"{crew} was released.", crew.as_data()))
 
 
-def _reread(crew: Crew) -> None:
-    crew.refresh_from_db(fields=[*Crew.DETAILS, "released_at"])
+def reread(crew: Crew) -> None:
+    crew.refresh_from_db(fields=[*Crew.DETAILS, "division", "released_at"])
     if crew.released_at:
         raise Conflict(f"{crew} has been released. Add it again if it is back.", code="crew_released")

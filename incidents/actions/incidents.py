@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.utils import timezone
 
-from evacportal.agencies.access import Actor, require
+from evacportal.agencies.access import ENGINE, Actor, require
 from evacportal.agencies.models import Department, Unit
 from evacportal.audit import trail
 from evacportal.audit.models import Chain
@@ -13,8 +13,9 @@ from evacportal.audit.trail import Entry
 from evacportal.errors import Invalid
 from evacportal.text import one_line
 from hardware.models import Channel
+from incidents import inputs
 from incidents.access import OPERATORS, changing, require_on
-from incidents.accountability import reactions
+from incidents.accountability import reactions, standing
 from incidents.actions import channels as channel_actions
 from incidents.actions import crews as crew_actions
 from incidents.models import Incident
@@ -83,16 +84,24 @@ def transfer_command(incident: Incident, commander: str, *, actor: Actor) -> Non
             entries.append(Entry(actor, "command.transferred", summary, {"before": old, "after": new}))
 
 
-def close_incident(incident: Incident, *, actor: Actor, override_reason: str = "") -> None:
+def close_incident(
+    incident: Incident, *, actor: Actor, override_reason: str = "", override_by: str = ""
+) -> None:
     """Refused while anyone is unaccounted for, unless a supervisor gives a reason. Stops what is sounding."""
     require(actor, incident.department_id, *OPERATORS)
+    reason, by = (
+        inputs.reason(override_reason, "override_reason"),
+        inputs.text(override_by, "override_by", 120),
+    )
     with transaction.atomic():
         with changing(incident) as entries:
-            entries += reactions.closing(incident, actor, one_line(override_reason))
+            entries += reactions.closing(incident, actor, reason, by)
+            unaccounted = standing.unaccounted(incident.pk)
             for order in incident.orders.filter(finished_at=None):
-                entries += request_stop(order, actor)
+                entries += request_stop(order, ENGINE, why="The incident was closed.")
             incident.closed_at = timezone.now()
             incident.save(update_fields=["closed_at"])
-            entries.append(Entry(actor, "incident.closed", "Incident closed."))
+            summary = "Incident closed with people unaccounted for." if unaccounted else "Incident closed."
+            entries.append(Entry(actor, "incident.closed", summary, {"unaccounted": unaccounted}))
             audio.discard_unused(incident)
         review_reactions.closed(incident)

@@ -18,10 +18,9 @@ from evacportal.api.scoping import ScopedViewSet
 from evacportal.audit.models import Event
 from incidents import actions
 from incidents.access import visible_incident
-from incidents.accountability.summary import par_summaries
 from incidents.api import serializers as shapes
-from incidents.api.orders import IDEMPOTENCY_KEY, PLACED, placed_response
-from incidents.models import Crew, Incident, IncidentChannel
+from incidents.api.orders import IDEMPOTENCY_KEY, PLACED, placed_response, received, stop_options
+from incidents.models import Crew, Division, Incident, IncidentChannel
 
 _NEW_ORDER = shapes.NewOrderSerializer()  # One for all: making its fields would hold up each order.
 
@@ -55,13 +54,15 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
         return visible_incident(user_of(self.request), int(self.kwargs["pk"]))
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return super().filter_queryset(queryset).prefetch_related("crews", "channels", "guests__department")
+        return (
+            super()
+            .filter_queryset(queryset)
+            .prefetch_related("crews", "channels", "divisions", "guests__department")
+        )
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         page = list(self.paginate_queryset(self.filter_queryset(self.get_queryset())) or [])
-        return self.get_paginated_response(
-            shapes.IncidentSerializer(page, many=True, context={"pars": par_summaries(page)}).data
-        )
+        return self.get_paginated_response(shapes.IncidentSerializer(page, many=True).data)
 
     def retrieve(self, request: Request, pk: str) -> Response:
         return _shown(self.get_object())
@@ -88,7 +89,11 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
         # Only a serializer that is bound to the data has plain words for a body of `null`.
         empty = request.data is None
         body = self.validated(shapes.NewOrderSerializer) if empty else _NEW_ORDER.run_validation(request.data)
-        return placed_response(actions.place_order(incident, actor=self.actor, idempotency_key=key, **body))
+        return placed_response(
+            actions.place_order(
+                incident, actor=self.actor, idempotency_key=key, received=received(request), **body
+            )
+        )
 
     @extend_schema(responses=shapes.OrderSerializer(many=True), filters=False)
     @orders.mapping.get
@@ -96,12 +101,17 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
         page = self.paginate_queryset(self.get_object().orders.all())
         return self.get_paginated_response(shapes.OrderSerializer(page, many=True).data)
 
-    @extend_schema(request=None)
+    @extend_schema(request=shapes.StopSerializer)
     @action(["post"], detail=True)
     def stop(self, request: Request, pk: str) -> Response:
         """Stop every order that is sounding or waiting on this incident."""
         incident = self.get_object()
-        actions.stop_everything(incident, actor=self.actor)
+        actions.stop_everything(
+            incident,
+            actor=self.actor,
+            received=received(request),
+            **stop_options(request, shapes.StopSerializer),
+        )
         return _shown(incident)
 
     @extend_schema(request=shapes.ClosingSerializer)
@@ -126,6 +136,15 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
             self.get_object(), actor=self.actor, **self.validated(shapes.NewCrewSerializer)
         )
         return Response(shapes.CrewSerializer(crew).data, 201)
+
+    @extend_schema(request=shapes.DivisionSerializer, responses={201: shapes.DivisionSerializer})
+    @action(["post"], detail=True)
+    def divisions(self, request: Request, pk: str) -> Response:
+        """Set up a division or a group."""
+        division = actions.add_division(
+            self.get_object(), actor=self.actor, **self.validated(shapes.DivisionSerializer)
+        )
+        return Response(shapes.DivisionSerializer(division).data, 201)
 
     @extend_schema(
         request=shapes.NewIncidentChannelSerializer, responses={201: shapes.IncidentChannelSerializer}
@@ -171,9 +190,7 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
 
 
 def _shown(incident: Incident, status: int = 200) -> Response:
-    return Response(
-        shapes.IncidentSerializer(incident, context={"pars": par_summaries([incident])}).data, status
-    )
+    return Response(shapes.IncidentSerializer(incident).data, status)
 
 
 class CrewViewSet(mixins.RetrieveModelMixin, ScopedViewSet):
@@ -185,12 +202,45 @@ class CrewViewSet(mixins.RetrieveModelMixin, ScopedViewSet):
         actions.update_crew(crew, actor=self.actor, **self.validated(shapes.CrewSerializer, partial=True))
         return Response(self.get_serializer(crew).data)
 
-    @extend_schema(request=None)
+    @extend_schema(request=shapes.ClosingSerializer)
     @action(["post"], detail=True)
     def release(self, request: Request, pk: str) -> Response:
+        """409 while any of its people may be unaccounted for, unless there is an override_reason."""
         crew = self.get_object()
-        actions.release_crew(crew, actor=self.actor)
+        actions.release_crew(crew, actor=self.actor, **self.validated(shapes.ClosingSerializer))
         return Response(self.get_serializer(crew).data)
+
+    @extend_schema(request=shapes.SplitSerializer, responses={201: shapes.CrewSerializer})
+    @action(["post"], detail=True)
+    def split(self, request: Request, pk: str) -> Response:
+        """Some of its people become a crew of their own, which is returned. Both must then be counted."""
+        team = actions.split_crew(
+            self.get_object(), actor=self.actor, **self.validated(shapes.SplitSerializer)
+        )
+        return Response(self.get_serializer(team).data, 201)
+
+    @extend_schema(request=shapes.MoveSerializer)
+    @action(["post"], detail=True)
+    def move(self, request: Request, pk: str) -> Response:
+        """Move people to another crew. Both must then be counted."""
+        crew = self.get_object()
+        actions.move_people(crew, actor=self.actor, **self.validated(shapes.MoveSerializer))
+        return Response(self.get_serializer(crew).data)
+
+
+class DivisionViewSet(ScopedViewSet):
+    queryset = Division.objects.select_related("incident")
+    serializer_class = shapes.DivisionSerializer
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        division = self.get_object()
+        details = self.validated(shapes.DivisionSerializer, partial=True)
+        actions.update_division(division, actor=self.actor, **details)
+        return Response(self.get_serializer(division).data)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        actions.remove_division(self.get_object(), actor=self.actor)
+        return Response(status=204)
 
 
 class IncidentChannelViewSet(ScopedViewSet):

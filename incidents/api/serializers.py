@@ -1,5 +1,6 @@
 """What the incident routes take and give."""
 
+from functools import cached_property
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -9,30 +10,55 @@ from evacportal.agencies.models import Unit
 from evacportal.api.scoping import VisibleId, VisibleSlug
 from evacportal.audit.models import Event
 from hardware.models import Channel
+from incidents.accountability.assessment import Assessment
+from incidents.accountability.reading import assessments_of
+from incidents.accountability.summary import par_summary
 from incidents.actions.channels import MAX_CHANNELS
 from incidents.actions.crews import MAX_CREWS
-from incidents.models import Crew, Incident, IncidentChannel, Order, Output, Step
-from incidents.orders.placing import PARTS
+from incidents.models import Crew, Division, Incident, IncidentChannel, Order, Output, Step
+from incidents.orders import on_scene
+from incidents.orders.drafting import PARTS
 from incidents.validation import MAX_HEAD_COUNT
 from sops.spec import PLACEHOLDERS, Authority
 
 
+class DivisionSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Division
+        fields = ["id", *Division.DETAILS]
+
+
 class CrewSerializer(serializers.ModelSerializer):
+    division = VisibleId(queryset=Division.objects.all(), required=False, allow_null=True)
+
     class Meta:
         model = Crew
-        fields = ["id", "incident", "unit", *Crew.DETAILS, "joined_at", "released_at"]
-        read_only_fields = ["incident", "unit", "joined_at", "released_at"]
+        read_only_fields = ["incident", "unit", "split_from", "joined_at", "released_at", "voided_at"]
+        fields = ["id", *Crew.DETAILS, "division", *read_only_fields]
         extra_kwargs = {"size": {"max_value": MAX_HEAD_COUNT}}
         validators: list[Any] = []
 
 
 class NewCrewSerializer(serializers.ModelSerializer):
     unit = VisibleId(queryset=Unit.objects.all(), required=False, allow_null=True)
+    division = VisibleId(queryset=Division.objects.all(), required=False, allow_null=True)
 
     class Meta:
         model = Crew
-        fields = ["unit", *Crew.DETAILS]
+        fields = ["unit", *Crew.DETAILS, "division"]
         extra_kwargs = {"name": {"required": False}, "size": {"max_value": MAX_HEAD_COUNT}}
+
+
+class SplitSerializer(serializers.Serializer):
+    people = serializers.IntegerField(min_value=1, max_value=MAX_HEAD_COUNT, help_text="How many go.")
+    name = serializers.CharField(max_length=60, required=False, allow_blank=True, help_text="The new crew's.")
+    who = serializers.CharField(max_length=200, required=False, allow_blank=True, help_text="Their names.")
+
+
+class MoveSerializer(serializers.Serializer):
+    to = VisibleId(queryset=Crew.objects.all())
+    people = serializers.IntegerField(min_value=1, max_value=MAX_HEAD_COUNT, default=1)
+    who = serializers.CharField(max_length=200, required=False, allow_blank=True, help_text="Their names.")
 
 
 class IncidentChannelSerializer(serializers.ModelSerializer):
@@ -64,13 +90,17 @@ class IncidentSerializer(serializers.ModelSerializer):
     crews = CrewSerializer(many=True, read_only=True)
     channels_in_use = IncidentChannelSerializer(source="channels", many=True, read_only=True)
     guests = serializers.SerializerMethodField()
+    divisions = DivisionSerializer(many=True, read_only=True)
     par = serializers.SerializerMethodField()
+    unaccounted = serializers.SerializerMethodField(help_text="Why anyone may still be in danger.")
+    warnings = serializers.SerializerMethodField(help_text="What it shares with another open incident.")
 
     class Meta:
         model = Incident
         fields = [
             *("id", "department", *PLACEHOLDERS, "commander", "drill", "opened_at", "closed_at"),
             *("units", "channels", "crews", "channels_in_use", "guests", "par"),
+            *("divisions", "unaccounted", "warnings"),
         ]
 
     def get_units(self, incident: Incident) -> list[int]:
@@ -84,7 +114,26 @@ class IncidentSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(ParSummarySerializer(allow_null=True))
     def get_par(self, incident: Incident) -> dict[str, Any] | None:
-        return self.context["pars"].get(incident.pk)
+        return par_summary(self._assessments[incident.pk])
+
+    def get_unaccounted(self, incident: Incident) -> list[str]:
+        return self._assessments[incident.pk].unaccounted
+
+    def get_warnings(self, incident: Incident) -> list[str]:
+        return self._warnings[incident.pk]
+
+    @cached_property
+    def _assessments(self) -> dict[int, Assessment]:
+        return assessments_of(self._ids())
+
+    @cached_property
+    def _warnings(self) -> dict[int, list[str]]:
+        return on_scene.warnings_for(self._ids())
+
+    def _ids(self) -> list[int]:
+        """Of the whole page, which is read at once."""
+        shown: Any = self.root.instance
+        return [shown.pk] if isinstance(shown, Incident) else [incident.pk for incident in shown]
 
 
 class IncidentFactsSerializer(serializers.ModelSerializer):
@@ -128,6 +177,20 @@ class GuestSerializer(serializers.Serializer):
 
 class ClosingSerializer(serializers.Serializer):
     override_reason = serializers.CharField(max_length=500, required=False, allow_blank=True)
+    override_by = serializers.CharField(
+        max_length=120,
+        required=False,
+        allow_blank=True,
+        help_text="Whose decision it is, if not the sender's.",
+    )
+
+
+class StopOrderSerializer(serializers.Serializer):
+    only = serializers.ChoiceField(PARTS, required=False, help_text="Stop just this part.")
+
+
+class StopSerializer(StopOrderSerializer):
+    at = serializers.DateTimeField(required=False, allow_null=True, help_text="When it was pressed.")
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -155,6 +218,17 @@ class RepeatSerializer(serializers.Serializer):
     ordered_by_name = serializers.CharField(max_length=120, required=False, allow_blank=True)
     hazard = serializers.CharField(max_length=200, required=False, allow_blank=True)
     only = serializers.ChoiceField(PARTS, required=False, help_text="Perform just this part of the signal.")
+    at = serializers.DateTimeField(
+        required=False,
+        allow_null=True,
+        help_text="When it was pressed. Past the stall limit it never sounds.",
+    )
+    given = serializers.BooleanField(
+        required=False, help_text="It was given by voice at `at`. Nothing sounds."
+    )
+    override_reason = serializers.CharField(
+        max_length=500, required=False, allow_blank=True, help_text="For someone whom the SOP does not name."
+    )
 
 
 class NewOrderSerializer(RepeatSerializer):
@@ -169,6 +243,9 @@ class StepSerializer(serializers.ModelSerializer):
 
 class OutputSerializer(serializers.ModelSerializer):
     steps = StepSerializer(many=True, read_only=True)
+    off_owed_for = serializers.FloatField(
+        read_only=True, help_text='Seconds for which a stopped horn that has not confirmed "off" may sound.'
+    )
 
     class Meta:
         model = Output
@@ -181,6 +258,8 @@ class OutputSerializer(serializers.ModelSerializer):
             "state",
             "why_manual",
             "shift",
+            "stop_reason",
+            "off_owed_for",
             "steps",
         ]
 
@@ -193,6 +272,7 @@ class OrderSerializer(serializers.ModelSerializer):
         fields = read_only_fields = [
             *("id", "incident", "version", "signal", "name", "purpose", "ordered_by", "ordered_by_name"),
             *("placed_by", "ordered_at", "repeats", "state", "started_at", "finished_at", "timeline"),
+            *("given", "override_reason", "horns_of", "stopped_part", "voided_at"),
         ]
 
 

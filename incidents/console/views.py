@@ -26,6 +26,7 @@ from hardware.models import Channel, Horn
 from hardware.simulation.panel import groups_for
 from incidents import readiness
 from incidents.access import OPERATORS, holds_on, visible_incident
+from incidents.accountability.reading import assessments_of
 from incidents.console import state
 from incidents.console.state import board as cards
 from incidents.console.state import scene
@@ -53,9 +54,11 @@ def board(request: HttpRequest) -> HttpResponse:
         "cards": list(cards.read(open_ids).values()),
         "departments": [scene.department(one) for one in Department.objects.visible_to(user, *OPERATORS)],
     }
+    recent = list(closed.order_by("-pk")[:8])
+    assessments = assessments_of([one.pk for one in recent])
     context = {
         "boot": boot,
-        "closed": closed.order_by("-pk")[:8],
+        "closed": [(one, assessments[one.pk].unaccounted) for one in recent],
         "unfinished": checklist.is_unfinished(user),
     }
     return render(request, "console/board.html", context)

@@ -87,10 +87,10 @@ class Lookout:
         return self._picture
 
     def _begin_round(self, stale: dict[int, set[str]]) -> None:
-        """Some changes leave no event: a horn's health, an output's turn coming, a new version of the SOP."""
+        """Some changes leave no event: a horn's health, another incident, an output's turn, a new SOP."""
         self._rounds, self._next_round = self._rounds + 1, time.monotonic() + ROUND_SECONDS
         for pk in self._picture.incidents:
-            stale[pk].add("health")
+            stale[pk] |= {"health", "sharing"}
             if pk in self._active:
                 stale[pk].add("orders")
             if (pk + self._rounds) % SCENE_ROUNDS == 0:

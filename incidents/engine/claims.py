@@ -15,6 +15,7 @@ from evacportal.prepared import prepared
 from incidents.clock import Stamp, ticks
 from incidents.models import Order, Output
 from incidents.orders import audio, ending, holding, timing
+from incidents.orders.press import Press
 
 NOTHING_SENT = -0.001
 
@@ -50,7 +51,7 @@ def claim_new(order_id: int, worker: str) -> Claim | None:
     outputs, clips = outputs_of(order_id), _clips(order)
     with transaction.atomic():  # The age is judged only now: the write lock may have been a long time coming.
         waited = order.offset
-        if abs(waited) <= settings.STALL_SECONDS:
+        if max(abs(waited), _since_pressed(order)) <= settings.STALL_SECONDS:
             # With nothing to drive, a person has been following the prompts since the order was placed.
             offset = 0 if any(output.device for output in outputs) else waited
             origin, made = Stamp.now(ago=offset), ticks()
@@ -61,6 +62,14 @@ def claim_new(order_id: int, worker: str) -> Claim | None:
                 return Claim(order, outputs, clips, made, offset, by_hand=by_hand)
             return None
     return take_over(order_id, worker, Lapse(0, None, None))
+
+
+def _since_pressed(order: Order) -> float:
+    """Its wait for a worker, and its time on the way to the database."""
+    if not order.press:
+        return order.offset
+    press, stored = Press.from_json(order.press), Stamp(*order.origin)
+    return order.offset + max(stored.ticks - press.received.ticks, stored.wall - (press.at or stored.wall), 0)
 
 
 def _mark_claimed(order: Order) -> bool:
@@ -128,7 +137,7 @@ def _has_renewed(order: Order, lapse: Lapse) -> bool:
 def _whereabouts(order: Order, lapse: Lapse) -> tuple[float, float, float]:
     """The timeline's offset now, the last offset at which anything can have been sent, and the stall."""
     if order.epoch == 0:
-        return order.offset, NOTHING_SENT, order.offset
+        return order.offset, NOTHING_SENT, max(order.offset, _since_pressed(order), key=abs)
     if order.dropped_offset is not None:
         return order.offset, order.dropped_offset, order.offset - order.dropped_offset
     if order.conductor is None:

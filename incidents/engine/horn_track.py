@@ -2,18 +2,20 @@
 
 from contextlib import suppress
 from functools import cached_property
+from itertools import count
 
 from hardware.drivers import horn_driver
 from hardware.drivers.base import DeviceError, HornDriver, NoAnswer
+from incidents.clock import Stamp
 from incidents.engine.track import Track
-from incidents.models import Step
+from incidents.models import Output, Step
 from incidents.orders.score import SHORTEST_PULSE, Slot
 
 ON_TIME = 0.25  # A blast this nearly on time is sounded whole. A later one is sounded for what remains.
 LONGEST_RETRY = 10.0  # A blast is retried through its first half, and never for longer than this.
 RETRY_PAUSE = 0.25
 CONNECT_AHEAD = 2.0
-OFF_ATTEMPTS = 3
+OFF_ATTEMPTS = 3  # Before a horn that has not confirmed "off" is passed to a signal that wants it.
 
 # A later attempt is recorded only if it knows better than the earlier ones.
 _KNOWS = [None, Step.Status.FAILED, Step.Status.UNKNOWN, Step.Status.CONFIRMED]
@@ -62,6 +64,7 @@ class HornTrack(Track):
             await clock.until(clock.now() + pause)
             pause *= 2
         if best == Step.Status.UNKNOWN and self.driver.may_deliver_late:
+            await clock.until(slot.end)  # Any sooner would cut a blast that did arrive.
             with suppress(DeviceError):  # It queues behind the pulse, and so ends it if it ever arrives.
                 await self.driver.off()
         return slot.end
@@ -80,21 +83,37 @@ class HornTrack(Track):
         return Step.Status.CONFIRMED, ""
 
     async def halt(self, why: str) -> None:
-        for _ in range(OFF_ATTEMPTS):
+        """An "off" is owed until the device confirms it, or the blast has run out."""
+        clock = self.performance
+        ends = clock.now() + clock.latest(self.output).off_owed_for
+        if self.began is not None and self.left:
+            ends = max(ends, self.left[0].end)
+        for attempt in count(1):
             try:
-                self.performance.check()
+                clock.check()
                 await self.driver.off()
             except DeviceError as error:
-                fault = error
-                if self.began is None:
-                    break
+                fault = f"{why} The horn did not confirm “off”. {error}"
             else:
+                self._owe(0)
                 return self.close_the_rest(Step.Status.STOPPED, f"{why} The horn confirmed that it is off.")
-        if self.began is None or not self.left:
-            return self.close_the_rest(Step.Status.STOPPED, why)
-        remains = max(self.left[0].end - self.performance.now(), 0)
-        detail = f"{why} The horn did not confirm “off”; it ends by itself within {remains:.0f} s. {fault}"
-        return self.close_the_rest(Step.Status.UNKNOWN, detail)
+            remains = ends - clock.now()
+            if remains <= 0 and attempt == 1 and self.began is None:
+                return self.close_the_rest(Step.Status.STOPPED, why)
+            if remains <= 0:
+                return self.close_the_rest(Step.Status.UNKNOWN, f"{fault} Its blast has run out.")
+            told = f"{fault} It ends by itself within {remains:.0f} s."
+            if attempt == 1:
+                self._owe(remains)
+                self.interrupt(Step.Status.UNKNOWN, told)
+            if attempt >= OFF_ATTEMPTS and clock.latest(self.output).state == Output.State.YIELDING:
+                return self.close_the_rest(Step.Status.UNKNOWN, told)
+            await clock.until(clock.now() + RETRY_PAUSE)
+        return None
+
+    def _owe(self, seconds: float) -> None:
+        self.output.off_owed = Stamp.now(ago=-seconds).as_json() if seconds else None
+        self.performance.report(off=self.output)
 
     async def close(self) -> None:
         if "driver" in vars(self):

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,12 +16,12 @@ from incidents.engine.radio_track import RadioTrack
 from incidents.engine.recorder import Recorder, Report
 from incidents.engine.track import Track
 from incidents.models import Order, Output, Step
-from incidents.orders import ending, score, timing
+from incidents.orders import ending, precedence, score, timing
+from incidents.orders.stopping import PRESSED
 
 logger = logging.getLogger(__name__)
 
-STOPPED = "Stop was pressed."
-CUT = "A signal of higher priority cut in."
+CUT = "A later signal, or one of higher priority, cut in."
 
 
 class Performance:
@@ -34,7 +34,10 @@ class Performance:
         self._recorder = recorder
         self._look_for_freeze = look_for_freeze
         self._stopping = claim.order.stop_offset is not None
-        self._outputs = claim.outputs
+        self._outputs = {output.pk: output for output in claim.outputs}  # As the sweep last read them.
+        self._turns: dict[int, int] = {}  # How often each has been put back in its queue from here.
+        # What an output need not play when its turn comes again. An announcement is given whole.
+        self._played = {} if self._is_announcement else dict(claim.recorded)
         self._tracks: dict[int, Track] = {}
         self._playing: dict[int, asyncio.Task[None]] = {}
         self._parts: set[asyncio.Task[None]] = set()
@@ -60,8 +63,25 @@ class Performance:
 
     def update(self, *, stop: bool, outputs: list[Output] | None) -> None:
         self._stopping |= stop
-        self._outputs = self._outputs if outputs is None else outputs
+        self._outputs |= {output.pk: output for output in outputs or ()}
         self._changed.set()
+
+    def latest(self, output: Output) -> Output:
+        return self._outputs[output.pk]
+
+    @property
+    def _is_announcement(self) -> bool:
+        return self.order.purpose in precedence.ANNOUNCEMENTS
+
+    def _why_stopped(self, output: Output) -> str:
+        return self.latest(output).stop_reason or (PRESSED if self._stopping else "")
+
+    def _length(self) -> float:
+        """Of the parts that have not been stopped. A person may be following their prompts."""
+        going = {output.kind for output in self._outputs.values() if not self._why_stopped(output)}
+        return max(
+            (slot.end for kind in going for slot in score.slots(self.order.timeline, kind, True)), default=0
+        )
 
     def abandon(self) -> None:
         """Send nothing more, not even an "off": the horns may be another worker's by now."""
@@ -81,7 +101,7 @@ class Performance:
         while not self.abandoned:
             self._changed.clear()
             waiting = self._follow_outputs()
-            remains = 0 if self._stopping else self.order.timeline.seconds - self.now()
+            remains = self._length() - self.now()
             if not (self._parts or waiting or remains > 0):
                 self.report(finished=Order.State.STOPPED if self._stopping else Order.State.DONE)
                 return
@@ -99,7 +119,9 @@ class Performance:
             data["worker"] = self.order.conductor_id
             self.report(entry=Entry(ENGINE, "order.started", f"A worker began {self.order}.", data, started))
         held = [
-            output for output in self._outputs if output.state in Output.HELD and output.shift is not None
+            output
+            for output in self._outputs.values()
+            if output.state in Output.HELD and output.shift is not None
         ]
         tracks = [self._track(output) for output in held]
         if self.order.epoch > 1:
@@ -140,30 +162,34 @@ class Performance:
     def _follow_outputs(self) -> bool:
         """Act on what the sweep last read. Returns whether any output is still waiting for its device."""
         waiting = False
-        for output in self._outputs:
+        for output in self._outputs.values():
             track = self._tracks.get(output.pk)
-            if track is None and output.state in Output.HELD:
-                self._take_turn(self._track(output))
+            if output.turns < self._turns.get(output.pk, 0):
+                waiting = True  # This reading is from before it gave up its device.
+            elif track is None and output.state in Output.HELD:
+                self._take_turn(self._track(output, self._played.get(output.pk, ())))
             elif track is None and output.state == Output.State.WAITING:
                 waiting |= self._keep_waiting(output)
-            if output.pk in self._playing and (self._stopping or output.state == Output.State.YIELDING):
-                self._halts[output.pk] = STOPPED if self._stopping else CUT
+            why = self._why_stopped(output) or (CUT if output.state == Output.State.YIELDING else "")
+            if why and output.pk in self._playing:
+                self._halts[output.pk] = why
                 self._playing.pop(output.pk).cancel()
         return waiting
 
     def _take_turn(self, track: Track) -> None:
-        if track.output.shift is None and track.left:
+        if (track.output.shift is None or track.output.turns) and track.left:
             pause = score.CUT_IN_PAUSE if track.output.cuts_in else self._pause(track)
             track.put_back(max(self.now() + pause - track.left[0].start, 0), "its turn has come")
         self._begin(track)
 
     def _keep_waiting(self, output: Output) -> bool:
-        planned = ending.planned_for(self.order, output)
-        if planned and not self._stopping and self.now() - planned[0].start < timing.LONGEST_WAIT:
+        played, why = self._played.get(output.pk, ()), self._why_stopped(output)
+        planned = [slot for slot in ending.planned_for(self.order, output) if slot.index not in played]
+        if planned and not why and self.now() - planned[0].start < timing.LONGEST_WAIT:
             return True
-        track = self._track(output)
-        if self._stopping:
-            track.close_the_rest(Step.Status.STOPPED, STOPPED)
+        track = self._track(output, played)
+        if why:
+            track.close_the_rest(Step.Status.STOPPED, why)
         else:
             track.close_the_rest(
                 Step.Status.MISSED, f"Other signals held it for {timing.LONGEST_WAIT:.0f} s."
@@ -175,9 +201,9 @@ class Performance:
         horn = isinstance(track, HornTrack)
         return score.horn_pause(track.left, self.order.horn_silence) if horn else score.RADIO_PAUSE
 
-    def _track(self, output: Output) -> Track:
-        by_hand = self.claim.by_hand.get(output.pk, ())
-        planned = [slot for slot in ending.planned_for(self.order, output) if slot.index not in by_hand]
+    def _track(self, output: Output, played: Collection[int] = ()) -> Track:
+        over = {*played, *self.claim.by_hand.get(output.pk, ())}
+        planned = [slot for slot in ending.planned_for(self.order, output) if slot.index not in over]
         if output.kind == Output.Kind.HORN:
             track: Track = HornTrack(self, output, planned)
         else:
@@ -200,14 +226,20 @@ class Performance:
 
     async def _see_out(self, track: Track, playing: "asyncio.Task[None]") -> None:
         """However a track ends, its record is closed and its device is passed on."""
-        output = track.output
+        output, more_to_say = track.output, False
         try:
             await asyncio.wait([playing])
             self._playing.pop(output.pk, None)
-            if output.pk in self._halts:
-                await track.halt(self._halts[output.pk])
+            why = self._halts.pop(output.pk, "")
+            if why == CUT and self._is_announcement and isinstance(track, RadioTrack) and track.left:
+                track.interrupt(Step.Status.STOPPED, f"{CUT} This follows it, if it is still true.")
+                self._played[output.pk], more_to_say = set(), True
+            elif why:
+                await track.halt(why)
             else:
                 playing.result()
+                if more_to_say := bool(track.left):
+                    self._played[output.pk] = set(range(track.left[0].index))
         except Exception as error:
             if not isinstance(error, DeviceError):
                 logger.exception("Output %s of order %s broke.", output.pk, self.order.pk)
@@ -216,7 +248,12 @@ class Performance:
             track.close_the_rest(status, str(error) if known else "Its driver broke; see the worker's log.")
         finally:
             await track.close()
-        self.report(released=output)
+        if more_to_say:
+            self._turns[output.pk] = output.turns + 1
+            del self._tracks[output.pk]
+            self.report(requeued=output)
+        else:
+            self.report(released=output)
 
     def _part_ended(self, part: "asyncio.Task[None]") -> None:
         self._parts.discard(part)

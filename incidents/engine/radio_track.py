@@ -6,7 +6,7 @@ from hardware.drivers import channel_driver
 from hardware.drivers.base import ChannelDriver, DeviceError
 from incidents.engine.track import Track
 from incidents.models import Step
-from incidents.orders import score
+from incidents.orders import score, timing
 from incidents.orders.score import Slot
 from sops.audio import pcm_of
 
@@ -15,24 +15,38 @@ SAMPLE_BYTES = 2
 WORTH_RELEASING = 1.0  # The channel is unkeyed only for at least this long.
 
 
+class _Lending(Exception):
+    """Ends a transmission between two plays."""
+
+
 class RadioTrack(Track):
     @cached_property
     def driver(self) -> ChannelDriver:
         return channel_driver(self.output.wiring or {})
 
     async def play(self) -> None:
-        clock, may_replay = self.performance, True
+        clock, may_replay, spoken = self.performance, True, False
         while self.left:
             cues = score.transmissions(self.left, self.driver.lead_in + self.driver.tail + WORTH_RELEASING)[0]
+            while spoken and not self._is_wanted() and clock.now() < cues[0].start:
+                await clock.until(min(cues[0].start, clock.now() + timing.SWEEP))
+            if spoken and self._is_wanted():
+                return
             await clock.until(cues[0].start)
             try:
                 await self._transmit(cues)
+                spoken = True
+            except _Lending:
+                return
             except DeviceError as error:
                 clock.check()
                 if not self.left or self.left[0] not in cues:
                     continue  # Only the tail was lost.
                 self._fail(str(error), replay=may_replay)
                 may_replay = False
+
+    def _is_wanted(self) -> bool:
+        return self.performance.latest(self.output).contested
 
     async def _transmit(self, cues: list[Slot]) -> None:
         first, keyed = cues[0].start, self.performance.now()
@@ -45,9 +59,22 @@ class RadioTrack(Track):
                     return
                 self.report(cue, Step.Status.SENT, self.began, seconds=cue.seconds, late=keyed - first)
                 self.left, self.began = self.left[1:], None
+            if self._is_wanted() and self._is_between_plays(cues, first + seconds):
+                raise _Lending
 
         await self.driver.transmit(self._audio(cues), progress)
         progress(cues[-1].end - first)
+
+    def _is_between_plays(self, cues: list[Slot], offset: float) -> bool:
+        """Halfway through the pause or later, so that its silence serves as the tail."""
+        if not self.left or self.began is not None or self.left[0] not in cues[1:]:
+            return False
+        last, following = cues[cues.index(self.left[0]) - 1], self.left[0]
+        script = self.performance.order.timeline.radio
+        return (
+            script[last.index].play != script[following.index].play
+            and offset >= (last.end + following.start) / 2
+        )
 
     def _audio(self, cues: list[Slot]) -> bytes:
         claim, pcm = self.performance.claim, bytearray()

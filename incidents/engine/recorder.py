@@ -12,6 +12,7 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from evacportal.audit import trail
 from evacportal.audit.trail import Entry
 from evacportal.prepared import insert_all
+from incidents.accountability import settling
 from incidents.models import Order, Output, Step
 from incidents.orders import ending, holding, steps
 
@@ -32,6 +33,8 @@ class Report:
     shifted: Output | None = None
     released: Output | None = None
     finished: Order.State | None = None
+    requeued: Output | None = None
+    off: Output | None = None  # Its `off_owed` has changed.
 
 
 class Recorder:
@@ -97,7 +100,10 @@ def write(batch: Sequence[Report], attempts: list[str]) -> None:
         insert_all(found)
         told = (steps.entry(order, report.step) if report.step else report.entry for report in batch)
         entries = [entry for entry in told if entry]
-        changes = any(report.shifted or report.released or report.finished for report in batch)
+        changes = any(
+            report.shifted or report.released or report.finished or report.requeued or report.off
+            for report in batch
+        )
         if changes and Order.objects.filter(pk=order.pk, epoch=order.epoch, finished_at=None).exists():
             entries += _apply(order, batch)
         if trail.append_all(chain, entries):
@@ -105,10 +111,19 @@ def write(batch: Sequence[Report], attempts: list[str]) -> None:
 
 
 def _apply(order: Order, batch: Sequence[Report]) -> list[Entry]:
+    holding.lock_devices_on(order.incident_id)
+    Output.objects.bulk_update({report.off for report in batch if report.off}, ["off_owed"])
     if finished := next((report.finished for report in batch if report.finished), None):
         entries = ending.finish(order, finished)
     else:
         holding.release([report.released for report in batch if report.released])
         entries = []
+        if requeued := [report.requeued for report in batch if report.requeued]:
+            for output in requeued:
+                output.order = order
+            holding.requeue(requeued)
+            entries += settling.settle(
+                order.incident
+            )  # What was cut is given again only if it is still true.
     Output.objects.bulk_update({report.shifted for report in batch if report.shifted}, ["shift"])
     return entries

@@ -25,7 +25,8 @@ class Track(ABC):
         self.began: float | None = None  # When the first of them began, if it has.
 
     @abstractmethod
-    async def play(self) -> None: ...
+    async def play(self) -> None:
+        """It returns with something `left` only to lend its device to another incident."""
 
     async def halt(self, why: str) -> None:
         """Called once `play` has been cancelled, or if it never began."""
@@ -42,6 +43,13 @@ class Track(ABC):
                 self.left[0], status, began, seconds=now - began, detail=detail, through=self.left[-1].index
             )
             self.left = []
+
+    def interrupt(self, status: Step.Status, detail: str) -> None:
+        """Record what became of the present step, which is not the last word on it."""
+        if self.left:
+            now = self.performance.now()
+            began = now if self.began is None else self.began
+            self.report(self.left[0], status, began, seconds=now - began, detail=detail, interrupted=True)
 
     def report(self, slot: Slot, status: Step.Status, offset: float, **fields: Any) -> None:
         at = timezone.now() - timedelta(seconds=self.performance.now() - offset)

@@ -65,6 +65,7 @@ class Incident(models.Model):
     drill = models.CharField(max_length=10, choices=Drill, default=Drill.NONE)
     opened_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True, blank=True)
+    last_stop = models.JSONField(null=True, blank=True, help_text="For an order that Stop has overtaken.")
 
     objects = IncidentManager()
 
@@ -103,6 +104,33 @@ class Guest(models.Model):
         return str(self.department)
 
 
+class Division(models.Model):
+    """Crews under one supervisor: a division for a place, or a group for a job."""
+
+    class Kind(models.TextChoices):
+        DIVISION = "division"
+        GROUP = "group"
+
+    incident_path = "incident"
+    DETAILS = ("name", "kind", "supervisor")
+
+    incident = models.ForeignKey(Incident, on_delete=models.CASCADE, related_name="divisions")
+    name = models.CharField(max_length=60)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.DIVISION)
+    supervisor = models.CharField(max_length=120, blank=True)
+
+    objects = IncidentManager()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def as_data(self) -> dict[str, Any]:
+        return {"division": self.pk, **{name: getattr(self, name) for name in self.DETAILS}}
+
+
 class Crew(models.Model):
     """A unit on one incident, with the people who came on it. One from outside the system has no `unit`."""
 
@@ -123,6 +151,21 @@ class Crew(models.Model):
     designated = models.BooleanField("designated to sound", default=False)
     joined_at = models.DateTimeField()
     released_at = models.DateTimeField(null=True, blank=True)
+    voided_at = models.DateTimeField(
+        null=True, blank=True, help_text="Set, with `released_at`, if it was listed by mistake."
+    )
+    division = models.ForeignKey(
+        Division, null=True, blank=True, on_delete=models.SET_NULL, related_name="crews"
+    )
+    split_from = models.ForeignKey(
+        "self",
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="+",
+        db_index=False,
+        help_text="The crew that these people came with. That one keeps the apparatus and its horn.",
+    )
 
     objects = IncidentManager()
 
@@ -140,7 +183,13 @@ class Crew(models.Model):
     DETAILS = ("name", "home", "kind", "size", "names", "zone", "assignment", "last_location", "designated")
 
     def as_data(self) -> dict[str, Any]:
-        return {"crew": self.pk, "unit": self.unit_id, **{name: getattr(self, name) for name in self.DETAILS}}
+        return {
+            "crew": self.pk,
+            "unit": self.unit_id,
+            **{name: getattr(self, name) for name in self.DETAILS},
+            "division": self.division_id,
+            "split_from": self.split_from_id,
+        }
 
 
 @prepared

@@ -38,6 +38,9 @@ class Order(models.Model):
         STOPPED = "stopped"
         MISSED = "missed"
 
+    # In place of an authority, for what the SOP has the portal announce by itself.
+    BY_THE_PORTAL = "portal"
+
     incident_path = "incident"
 
     incident = models.ForeignKey(Incident, on_delete=models.PROTECT, related_name="orders")
@@ -56,12 +59,28 @@ class Order(models.Model):
     ordered_at = models.DateTimeField()
     idempotency_key = models.CharField(max_length=200, blank=True)
     repeats = models.ForeignKey("self", null=True, blank=True, on_delete=models.PROTECT, related_name="+")
+    press = models.JSONField(null=True, blank=True, help_text="When its button was pressed.")
+    given = models.BooleanField(default=False, help_text="It was given by voice, and nothing was driven.")
+    override_reason = models.CharField(max_length=500, blank=True)
+    hazard = models.CharField(max_length=200, blank=True, help_text="Spoken in place of the incident's.")
+    call = models.BigIntegerField(null=True, blank=True, help_text="The id of the emergency it announces.")
+    horns_of = models.ForeignKey(
+        "self",
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="+",
+        db_index=False,
+        help_text="An earlier order whose horns were sounding, and so stand for this one's.",
+    )
+    voided_at = models.DateTimeField(null=True, blank=True, help_text="Set if it was a mistake.")
 
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     started_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
     origin = models.JSONField(help_text="The stamp from which the timeline's offsets count.")
-    stop_offset = models.FloatField(null=True, blank=True, help_text="Set once Stop has been pressed.")
+    stop_offset = models.FloatField(null=True, blank=True, help_text="Set once it is to stop.")
+    stopped_part = models.CharField(max_length=10, blank=True, help_text='"horn" or "radio", if one alone.')
     conductor = models.ForeignKey(Worker, null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
     epoch = models.PositiveIntegerField(default=0, help_text="How many times it has been claimed.")
     dropped_offset = models.FloatField(
@@ -133,6 +152,12 @@ class Output(models.Model):
     holds = models.CharField(max_length=40, null=True, blank=True)  # noqa: DJ001
     awaits = models.CharField(max_length=40, null=True, blank=True)  # noqa: DJ001
     cuts_in = models.BooleanField(default=False)
+    contested = models.BooleanField(default=False, help_text="Another incident wants its next pause.")
+    turns = models.PositiveSmallIntegerField(default=0, help_text="How often it has lent its channel.")
+    stop_reason = models.CharField(max_length=120, blank=True, help_text="Set once it is to stop.")
+    off_owed = models.JSONField(
+        null=True, blank=True, help_text='The stamp at which its blast runs out, until it confirms "off".'
+    )
     joined_offset = models.FloatField(null=True, blank=True, help_text="Set when it joined a running order.")
     shift = models.FloatField(
         null=True,
@@ -155,6 +180,11 @@ class Output(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def off_owed_for(self) -> float:
+        """The seconds for which a stopped horn may yet be sounding."""
+        return max(-Stamp(*self.off_owed).age(), 0) if self.off_owed else 0
 
     def as_data(self) -> dict[str, Any]:
         return {

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from evacportal.prepared import prepared
 from incidents.models import Clip, Incident, Order, Rendering
 from sops.playbook import Offered, playbook_for, pronunciations_for, recordings_for
 from sops.rendering import Rendered, render
+from sops.spec import Purpose
 from sops.timeline import Facts, Timeline
 
 # How long an order waits for speech that was not made ahead. After that the tones and horns go without it.
@@ -24,6 +26,12 @@ def rendered_for(incident: Incident, offered: Offered, facts: Facts) -> Rendered
     for plan in _plans(incident.pk, _fingerprint(offered, facts)):
         return Rendered(Timeline.from_json(plan), {})
     return _render(incident, offered, facts, PATIENCE_SECONDS)
+
+
+def facts_for(incident: Incident, offered: Offered, hazard: str = "") -> Facts:
+    """A call has a reason of its own or none: the incident's hazard is not why someone called."""
+    is_call = offered.signal.purpose in (Purpose.MAYDAY, Purpose.URGENT)
+    return replace(incident.facts, hazard=hazard if hazard or is_call else incident.hazard)
 
 
 def keep(incident: Incident, clips: dict[str, bytes]) -> None:
@@ -54,9 +62,9 @@ def render_soon(incident: Incident) -> None:
 
 
 def render_ahead(incident: Incident, *, first_only: bool = False) -> None:
-    facts = incident.facts
     made = set(Rendering.objects.filter(incident=incident).values_list("fingerprint", flat=True))
     for offered in playbook_for(incident.department).signals[: 1 if first_only else None]:
+        facts = facts_for(incident, offered)
         fingerprint = _fingerprint(offered, facts)
         if fingerprint in made:
             continue

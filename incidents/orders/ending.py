@@ -29,15 +29,18 @@ def _outcome(order: Order) -> str:
     counts = {
         "sent": len({output for output, _ in by_step} - faulty - cut),
         "failed or in doubt": len(faulty),
-        "cut by a higher priority": len(cut),
+        "stopped or cut": len(cut),
         "left to a person": order.outputs.filter(state=Output.State.MANUAL).count(),
     }
     told = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
     return f"{order} has ended. Outputs: {told or 'none'}."
 
 
-def miss(order: Order, alive: float, why: str) -> list[Entry]:
-    """Close an order that will never be finished, saying of each step only what is known."""
+def miss(order: Order, alive: float, why: str, *, whole: bool = False) -> list[Entry]:
+    """Close an order that will never be finished, saying of each step only what is known.
+
+    With `whole`, nobody was prompted in time either.
+    """
     recorded, now, found = recorded_steps(order), timezone.now(), []
     for output in order.outputs.exclude(state__in=[Output.State.MANUAL, Output.State.RELEASED]):
         left = [slot for slot in planned_for(order, output) if slot.index not in recorded.get(output.pk, ())]
@@ -50,7 +53,7 @@ def miss(order: Order, alive: float, why: str) -> list[Entry]:
                 step = Step(output=output, index=part[0].index, through=part[-1].index, status=status)
                 step.at, step.offset, step.detail = now, part[0].start, detail
                 found.append(step)
-    if not found:  # Every device had done its part, or there was none to drive.
+    if not (found or whole):  # Every device had done its part, or there was none to drive.
         return finish(order, Order.State.DONE)
     entries = steps.save(order, found)
     _close(order, Order.State.MISSED)

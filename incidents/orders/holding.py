@@ -10,6 +10,12 @@ from django.db.models import F, QuerySet
 from evacportal.prepared import insert_all, prepared
 from hardware.models import Channel, Horn
 from incidents.models import Order, Output
+from incidents.orders import precedence
+from incidents.orders.precedence import Meeting
+from sops.spec import Purpose
+
+REPLACED = "A later evacuation order took its place."
+MERGED = "The same announcement is already waiting."
 
 
 def device_key(device: Horn | Channel) -> str:
@@ -22,59 +28,127 @@ def in_use(device: Horn | Channel) -> bool:
 
 def held_horns(horn_ids: Collection[int]) -> set[int]:
     by_key = {device_key(Horn(pk=pk)): pk for pk in horn_ids}
-    return {by_key[device] for device, *_ in _holders(list(by_key))}
+    return {by_key[holder.device] for holder in holders_of(list(by_key))}
 
 
 def enqueue(outputs: Sequence[Output], priority: int) -> dict[str, str]:
-    """Save new outputs, each holding its device or waiting for it. Returns what is ahead, by device."""
+    """Save new outputs, each holding its device or waiting for it. Returns what is ahead, by device.
+
+    `priority` is their order's.
+    """
     wired = [output for output in outputs if output.device]
-    devices = [output.device for output in wired]
-    _lock(devices)
-    holders = {device: rest for device, *rest in _holders(devices)}
-    outranked, ahead = {}, {}
+    _lock([output.device for output in wired])
+    holders = {holder.device: holder for holder in holders_of([output.device for output in wired])}
+    ahead, cut, asked = {}, [], []
     for output in wired:
-        if output.device not in holders:
+        holder = holders.get(output.device)
+        if holder is None:
             output.state, output.holds = Output.State.HOLDING, output.device
             continue
-        holder, order, holder_priority, stopped = holders[output.device]
+        meeting = precedence.meeting(output, holder)
         output.state, output.awaits, output.shift = Output.State.WAITING, output.device, None
-        ahead[output.device] = "an earlier signal"
-        if stopped is not None:
-            output.cuts_in, ahead[output.device] = True, "a signal that is being stopped"
-        elif priority > holder_priority:
-            output.cuts_in, ahead[output.device] = True, "a signal of lower priority, which is being cut"
-            outranked[holder] = order
+        output.cuts_in, ahead[output.device] = meeting.cuts_in, meeting.value
+        if meeting.cuts_in:
+            cut.append(holder)
+        elif meeting is Meeting.TAKES_TURNS:
+            asked.append(holder)
+    _mark(cut, state=Output.State.YIELDING)
+    _mark(asked, contested=True)
+    _mark(_superseded([output for output in wired if output.awaits]), stop_reason=REPLACED)
     insert_all(outputs)
-    if outranked:
-        Output.objects.filter(pk__in=outranked).update(state=Output.State.YIELDING)
-        notify(set(outranked.values()))
     return ahead
 
 
+def _superseded(outputs: Sequence[Output]) -> list[Output]:
+    """The incident's earlier evacuations that wait for the same devices. They must not follow the new one."""
+    new = {output.device: output for output in outputs if output.order.purpose == Purpose.EVACUATION}
+    return [
+        earlier
+        for earlier in _waiting_for(list(new))
+        if (ours := new[earlier.device]).order.incident_id == earlier.order.incident_id
+        and earlier.order.purpose == Purpose.EVACUATION
+        and earlier.order_id < ours.order_id
+        and (earlier.kind == Output.Kind.CHANNEL or precedence.replaces(ours, earlier))
+    ]
+
+
+def _mark(outputs: Sequence[Output], **changes: Any) -> None:
+    if outputs:
+        Output.objects.filter(pk__in=[output.pk for output in outputs]).update(**changes)
+        notify({output.order_id for output in outputs})
+
+
 @prepared
-def _holders(devices: list[str]) -> QuerySet[Output, Any]:
-    held = Output.objects.filter(holds__in=devices).order_by()
-    return held.values_list("holds", "pk", "order", "order__priority", "order__stop_offset")
+def holders_of(devices: list[str]) -> QuerySet[Output]:
+    return Output.objects.filter(holds__in=devices).select_related("order").order_by()
+
+
+@prepared
+def _waiting_for(devices: list[str]) -> QuerySet[Output]:
+    waiting = Output.objects.filter(awaits__in=devices, stop_reason="", order__stop_offset=None)
+    return waiting.select_related("order").order_by()
 
 
 def release(outputs: Sequence[Output]) -> None:
     """Take the outputs out of their queues, and give each freed device to the first in line."""
-    devices = [output.device for output in outputs if output.device]
-    if not devices:
-        return
+    wired = [output for output in outputs if output.device]
+    if wired:
+        _lock([output.device for output in wired])
+        leaving = Output.objects.filter(pk__in=[output.pk for output in wired])
+        unconfirmed = list(leaving.exclude(off_owed=None).exclude(holds=None))
+        leaving.update(state=Output.State.RELEASED, holds=None, awaits=None)
+        successors = _hand_on([output.device for output in wired])
+        for horn in unconfirmed:
+            if horn.device in successors:  # Whoever holds the horn owes it the "off".
+                Output.objects.filter(pk=successors[horn.device].pk).update(off_owed=horn.off_owed)
+                Output.objects.filter(pk=horn.pk).update(off_owed=None)
+
+
+def requeue(outputs: Sequence[Output]) -> None:
+    """These holders have lent their channels, or were cut, and have more to say."""
+    devices = [output.device for output in outputs]
     _lock(devices)
-    Output.objects.filter(pk__in=[output.pk for output in outputs if output.device]).update(
-        state=Output.State.RELEASED, holds=None, awaits=None
-    )
-    waiting = list(Output.objects.filter(awaits__in=devices).order_by("-order__priority", "pk"))
-    if not waiting:
-        return
-    taken = set(Output.objects.filter(holds__in=devices).values_list("holds", flat=True))
-    first_in_line = {output.device: output for output in reversed(waiting) if output.device not in taken}
-    Output.objects.filter(pk__in=[output.pk for output in first_in_line.values()]).update(
-        state=Output.State.HOLDING, holds=F("device"), awaits=None
-    )
-    notify({output.order_id for output in first_in_line.values()})
+    waiting = _waiting_for(devices)
+    for output in outputs:
+        if output.order.purpose in precedence.ANNOUNCEMENTS and any(_is_twin(output, one) for one in waiting):
+            Output.objects.filter(pk=output.pk, stop_reason="").update(stop_reason=MERGED)
+    fresh = {"cuts_in": False, "contested": False, "turns": F("turns") + 1}
+    _mark(outputs, state=Output.State.WAITING, holds=None, awaits=F("device"), **fresh)
+    _hand_on(devices)
+
+
+def waiting_twin(order: Order, outputs: Sequence[Output]) -> Order | None:
+    """An announcement that is still to be made, in the same words, on every channel that this one has."""
+    devices = {output.device for output in outputs}
+    if order.purpose not in precedence.ANNOUNCEMENTS or order.timeline.horn:
+        return None
+    twins = [one for one in _waiting_for(sorted(devices)) if any(_is_twin(new, one) for new in outputs)]
+    return twins[0].order if devices - {""} and devices - {""} <= {twin.device for twin in twins} else None
+
+
+def _is_twin(one: Output, other: Output) -> bool:
+    same_place = (one.device, one.order.incident_id) == (other.device, other.order.incident_id)
+    return same_place and precedence.says_the_same(one.order, other.order)
+
+
+def _hand_on(devices: list[str]) -> dict[str, Output]:
+    """Returns the new holders, by device."""
+    lines: dict[str, list[Output]] = {}
+    for output in _waiting_for(devices):
+        lines.setdefault(output.device, []).append(output)
+    for holder in holders_of(list(lines)):
+        del lines[holder.device]
+    successors = {device: precedence.first_in_line(line) for device, line in lines.items()}
+    _mark(list(successors.values()), state=Output.State.HOLDING, holds=F("device"), awaits=None)
+    wanted = [
+        first
+        for device, first in successors.items()
+        if any(
+            one != first and precedence.meeting(one, first) is Meeting.TAKES_TURNS for one in lines[device]
+        )
+    ]
+    _mark(wanted, contested=True)
+    return successors
 
 
 def notify(order_ids: Collection[int]) -> None:
@@ -83,6 +157,13 @@ def notify(order_ids: Collection[int]) -> None:
 
 def lock_devices_of(order: Order) -> None:
     _lock(list(order.outputs.exclude(device="").values_list("device", flat=True)))
+
+
+def lock_devices_on(incident_id: int) -> None:
+    """All at once, since taking them order by order could deadlock with another incident."""
+    if connection.vendor == "postgresql":
+        outputs = Output.objects.filter(order__incident=incident_id, order__finished_at=None)
+        _lock(list(outputs.exclude(device="").values_list("device", flat=True)))
 
 
 def _lock(devices: Sequence[str]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from evacportal.agencies.access import ENGINE
 from evacportal.agencies.models import UnitKind
@@ -11,8 +11,8 @@ from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
 from incidents.models import Crew, Drill, Incident, IncidentChannel, Order, Output, Step
 from incidents.models.incidents import crews_on_scene
-from incidents.orders import holding
-from sops.spec import SoundedBy
+from incidents.orders import holding, on_scene, precedence
+from sops.spec import Purpose, SoundedBy
 
 
 def for_new_order(order: Order) -> list[Output]:
@@ -34,8 +34,11 @@ def for_crews(order: Order, crews: Sequence[Crew]) -> list[Output]:
     horns: dict[int | None, list[Horn]] = {}
     for horn in _horns_of([crew.unit_id for crew in sounding if crew.unit_id]):
         horns.setdefault(horn.unit_id, []).append(horn)
+    elsewhere = on_scene.horns_elsewhere(order.incident_id, [unit for unit in horns if unit])
     return [
-        _output(order, Output.Kind.HORN, str(crew), horn, crew_id=crew.pk)
+        _manual(order, Output.Kind.HORN, str(crew), "its horn belongs to another incident", crew_id=crew.pk)
+        if crew.unit_id in elsewhere
+        else _output(order, Output.Kind.HORN, str(crew), horn, crew_id=crew.pk)
         for crew in sounding
         for horn in horns.get(crew.unit_id) or [None]  # type: ignore[list-item]
     ]
@@ -49,10 +52,31 @@ def for_channels(order: Order, channels: Sequence[IncidentChannel]) -> list[Outp
     ]
 
 
-def joinable(incident: Incident) -> list[Order]:
-    """The orders under way, the most urgent first. One that has been stopped or cut takes no newcomer."""
-    orders = incident.orders.filter(finished_at=None, stop_offset=None)
-    return list(orders.exclude(outputs__steps__status=Step.Status.STOPPED).order_by("-priority", "pk"))
+def already_sounding(order: Order, outputs: Sequence[Output]) -> list[Output]:
+    """The outputs of earlier orders that are sounding these horns just as this one would."""
+    if not (order.timeline.horn and order.timeline.radio):
+        return []
+    holders = holding.holders_of([output.device for output in outputs if output.device])
+    return [holder for holder in holders if precedence.stands_for(holder, order)]
+
+
+def joinable(incident: Incident, part: str = "") -> list[Order]:
+    """The orders under way whose "horn" or "radio" takes a newcomer, the most urgent first.
+
+    One that has been stopped or cut takes none, and neither does an evacuation that a later one has followed.
+    """
+    kinds = {"horn": [Output.Kind.HORN], "radio": [Output.Kind.CHANNEL]}.get(part, list(Output.Kind))
+    cut = Step.objects.filter(
+        output__kind__in=kinds, output__stop_reason="", status=Step.Status.STOPPED, interrupted=False
+    )
+    orders = incident.orders.filter(~Exists(cut.filter(output__order=OuterRef("pk"))), finished_at=None)
+    having = [order for order in orders if not part or getattr(order.timeline, part)]
+    evacuations = [order for order in having if order.purpose == Purpose.EVACUATION]
+    others = sorted(set(having) - set(evacuations), key=lambda order: (-order.priority, order.pk))
+    going = [*evacuations[-1:], *others]
+    return [
+        order for order in going if order.stop_offset is None and (not part or order.stopped_part != part)
+    ]
 
 
 def join(order: Order, outputs: Sequence[Output], by_hand: str = "") -> list[Entry]:
@@ -109,6 +133,8 @@ def _horns_of(unit_ids: list[int]) -> QuerySet[Horn]:
 
 
 def _sounds(crew: Crew, sounded_by: str) -> bool:
+    if crew.split_from_id:
+        return False
     if sounded_by == SoundedBy.ENGINES:
         return crew.kind == UnitKind.ENGINE
     return crew.designated or sounded_by != SoundedBy.DESIGNATED

@@ -1,31 +1,40 @@
-"""Ordering a signal, repeating it, and confirming what a person did in a device's place."""
+"""Ordering a signal, repeating it, and recording one that was given by voice."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.conf import settings
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from evacportal.agencies.access import Actor
-from evacportal.agencies.models import Role
+from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
 from evacportal.celery import SIGNALS, wake
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.errors import Conflict
 from evacportal.prepared import insert_all, prepared
 from evacportal.text import one_line
-from incidents.access import OPERATORS, changing, holds_on, require_on
-from incidents.accountability import reactions
+from incidents import inputs
+from incidents.accountability import reactions, standing
+from incidents.accountability.settling import accounting
 from incidents.clock import Stamp
-from incidents.models import Incident, Order, Output, Step
-from incidents.orders import audio, holding, outputs, score, steps
+from incidents.models import Incident, Order, Output
+from incidents.orders import audio, drafting, ending, holding, outputs, stopping
+from incidents.orders.press import Press
 from incidents.validation import assign
-from sops.playbook import Offered, playbook_for
-from sops.spec import Authority, HornStart, Signal
+from sops.playbook import Offered, Playbook, playbook_for
+from sops.spec import Authority, Purpose
 from sops.timeline import Facts, Timeline
 
 # With no Idempotency-Key, the same signal again within this time is a double click.
 DOUBLE_CLICK_SECONDS = 3
-ABOVE_ANY_DRILL = 10
-PARTS = ("horn", "radio")
+_TYPED = ("ordered_by_name", "idempotency_key")
+
+
+class TooLate(Conflict):
+    """The order is on the record as missed, and whatever follows from it stands."""
+
+    code = "too_late"
 
 
 @dataclass(frozen=True)
@@ -45,136 +54,168 @@ def place_order(
     hazard: str = "",
     only: str = "",
     repeats: Order | None = None,
+    at: datetime | None = None,
+    given: bool = False,
+    override_reason: str = "",
+    received: Stamp | None = None,
 ) -> Placed:
     """Commit an order, with its timeline and outputs frozen, and wake a worker.
 
     `ordered_by` is the authority of whoever gave the order; the actor is whoever pressed the button.
     `hazard` is spoken in place of the incident's. `only` keeps just the "horn" or the "radio".
+    `at` is when it was pressed, and `received` when its request arrived: past the stall limit it never
+    sounds. With `given`, it was given by voice at `at`, and nothing is driven. `override_reason` is for
+    someone whom the SOP does not name, or for an all-clear while someone is unaccounted for.
     """
-    authority = _check_actor(incident, actor, ordered_by)
+    press = Press.of(actor, at, received)
+    authority = drafting.check_actor(incident, actor, ordered_by)
     playbook = playbook_for(incident.department)
-    offered = playbook.find(signal)
-    if offered is None:
-        known = ", ".join(found.signal.key for found in playbook.signals) or "none"
-        message = f"No procedure in force has a signal “{signal}”. In force: {known}."
-        raise Invalid(message, field="signal", code="unknown_signal")
-    _check_authority(offered, authority)
-    facts = replace(incident.facts, hazard=one_line(hazard)[:200] or incident.hazard)
-    rendered = audio.rendered_for(incident, offered, facts)
-    order = _draft(incident, offered, actor, authority, repeats)
-    assign(order, {"ordered_by_name": ordered_by_name, "idempotency_key": idempotency_key}, _GIVEN)
-    timeline = _keep_only(rendered.timeline, only)
-
-    with changing(incident) as entries:
-        if earlier := _already_placed(order, timeline):
-            return Placed(earlier, new=False)
-        order.plan = _after_required_silence(order, timeline).as_json()
-        order.origin, order.ordered_at = Stamp.now().as_json(), timezone.now()
-        insert_all([order])
-        audio.keep(incident, rendered.clips)
-        used = outputs.for_new_order(order)
-        ahead = holding.enqueue(used, order.priority)
-        entries.append(_placed_entry(order, offered, facts, used, actor, only))
-        entries += outputs.waiting_entries(used, ahead)
-        entries += reactions.order_placed(order, offered, playbook, actor)
-        wake("incidents.tasks.conduct", order.pk, lane=SIGNALS)
-    return Placed(order, new=True)
+    offered = drafting.find_signal(playbook, signal)
+    order = drafting.draft(incident, offered, actor, authority.value)
+    assign(order, {"ordered_by_name": ordered_by_name, "idempotency_key": idempotency_key}, _TYPED)
+    order.repeats, order.given, order.hazard = repeats, given, one_line(hazard)[:200]
+    order.override_reason = inputs.reason(override_reason, "override_reason")
+    drafting.check_authority(order, offered, actor)
+    drafting.inherit_reason(order)
+    if given or (at and at < timezone.now()):
+        order.ordered_at = inputs.moment(incident, at)
+    return _place(order, offered, playbook, actor, press, only)
 
 
-def repeat_order(order: Order, *, actor: Actor, ordered_by: str, **options: str) -> Placed:
+def repeat_order(order: Order, *, actor: Actor, ordered_by: str, **options: Any) -> Placed:
     """A new performance of the same signal. `options` are those of `place_order`."""
     return place_order(
         order.incident, order.signal, actor=actor, ordered_by=ordered_by, repeats=order, **options
     )
 
 
-def confirm_by_hand(output: Output, *, actor: Actor, index: int | None = None) -> None:
-    """A person says that this output's steps (or the one at `index`) were done without the system."""
-    order = output.order
-    require_on(actor, order.incident, *OPERATORS)
-    indexes = [slot.index for slot in score.slots(order.timeline, output.kind, output.primary)]
-    if index is not None and index not in indexes:
-        raise Invalid(f"{output} has no step {index} in this order.", field="index")
-    first, last = (indexes[0], indexes[-1]) if index is None else (index, index)
-    with changing(order.incident) as entries:
-        if not output.steps.filter(status=Step.Status.MANUAL, index__lte=first, through__gte=last).exists():
-            step = Step(output=output, index=first, through=last, status=Step.Status.MANUAL)
-            step.at, step.offset = timezone.now(), order.offset
-            entries += steps.save(order, [step], actor)
+def announce(
+    incident: Incident,
+    signal: str,
+    *,
+    actor: Actor,
+    call: int,
+    hazard: str = "",
+    idempotency_key: str = "",
+    received: Stamp | None = None,
+) -> Placed:
+    """What the SOP has the portal say of a call. Nobody is named as having ordered it."""
+    press, playbook = Press.of(actor, None, received), playbook_for(incident.department)
+    offered = drafting.find_signal(playbook, signal)
+    order = drafting.draft(incident, offered, actor, Order.BY_THE_PORTAL)
+    assign(order, {"idempotency_key": idempotency_key}, _TYPED)
+    order.call, order.hazard = call, hazard
+    return _place(order, offered, playbook, actor, press, "")
 
 
-_GIVEN = ("ordered_by_name", "idempotency_key")
-_OWN_AUTHORITY = {
-    Authority.SAFETY_OFFICER: (Role.SAFETY_OFFICER,),
-    Authority.ANY_MEMBER: (Role.SAFETY_OFFICER, Role.MEMBER),
-}
-
-
-def _check_actor(incident: Incident, actor: Actor, ordered_by: str) -> Authority:
-    """Dispatchers and commanders pass on anyone's order. Others may give only their own."""
-    own = _OWN_AUTHORITY.get(ordered_by, ())  # type: ignore[call-overload]
-    if not holds_on(actor, incident, *OPERATORS, *own):
-        raise Forbidden("Only a dispatcher or a commander may pass on this order.")
-    if ordered_by not in list(Authority):
-        raise Invalid(f"Say who gave the order: {', '.join(Authority)}.", field="ordered_by")
-    return Authority(ordered_by)
-
-
-def _check_authority(offered: Offered, authority: Authority) -> None:
-    allowed = offered.signal.ordered_by
-    if not authority.within(allowed):
-        names = " or ".join(found.label for found in allowed)
-        message = f"Under {offered.label}, {offered.signal.name} is ordered only by: {names}."
-        raise Invalid(message, field="ordered_by", code="not_authorised_to_order")
-
-
-def _draft(
-    incident: Incident, offered: Offered, actor: Actor, authority: Authority, repeats: Order | None
-) -> Order:
-    signal: Signal = offered.signal
-    order = Order(incident=incident, version_id=offered.version_id, signal=signal.key, name=signal.name)
-    order.purpose = signal.purpose.value
-    order.priority = signal.purpose.priority + (0 if incident.is_drill else ABOVE_ANY_DRILL)
-    order.ordered_by, order.placed_by, order.repeats = authority.value, actor.name, repeats
-    if signal.horn:
-        order.sounded_by, order.horn_silence = signal.horn.sounded_by.value, signal.horn.silence
-        order.horn_follows_radio = signal.horn.starts is not HornStart.WITH_ORDER
-    return order
-
-
-def _keep_only(timeline: Timeline, only: str) -> Timeline:
-    if not only:
-        return timeline
-    if only not in _parts(timeline):
-        raise Invalid(f"This signal has no “{only}” part to perform alone.", field="only")
-    return Timeline(radio=timeline.radio) if only == "radio" else _horn_at(Timeline(horn=timeline.horn), 0)
-
-
-def _horn_at(timeline: Timeline, start: float) -> Timeline:
-    by = start - timeline.horn[0].start
-    return replace(
-        timeline, horn=tuple(replace(blast, start=round(blast.start + by, 3)) for blast in timeline.horn)
-    )
-
-
-def _parts(timeline: Timeline) -> list[str]:
-    return [part for part in PARTS if getattr(timeline, part)]
-
-
-def _already_placed(order: Order, timeline: Timeline) -> Order | None:
-    if not order.idempotency_key:
-        latest = next(iter(_latest(order.incident_id, order.signal)), None)
-        if latest is None or latest.stop_offset is not None or abs(latest.offset) > DOUBLE_CLICK_SECONDS:
-            return None
-        return (
-            latest
-            if (latest.repeats_id, _parts(latest.timeline)) == (order.repeats_id, _parts(timeline))
-            else None
+def _place(
+    order: Order, offered: Offered, playbook: Playbook, actor: Actor, press: Press, only: str
+) -> Placed:
+    incident, facts = order.incident, audio.facts_for(order.incident, offered, order.hazard)
+    timeline, clips = Timeline(), dict[str, bytes]()
+    if not order.given:
+        rendered = audio.rendered_for(incident, offered, facts)
+        timeline, clips = drafting.keep_only(rendered.timeline, only), rendered.clips
+    with accounting(incident) as entries:
+        stored = _already_placed(order, timeline, press)
+        if stored is None:
+            _require_true(order)
+            _date(order, press)
+            order.plan = drafting.after_required_silence(order, timeline).as_json()
+            used = outputs.for_new_order(order)
+            stored = holding.waiting_twin(order, used)
+        if stored is None:
+            audio.keep(incident, clips)
+            entries += _store(order, used, _Script(offered, facts, only), actor, press)
+            entries += reactions.order_placed(order, offered, playbook, actor)
+    placed = Placed(stored or order, new=stored is None)
+    if _came_too_late(placed.order):
+        raise TooLate(
+            f"{order} reached the server too late, and was not sounded. It is recorded as missed. "
+            "If it still stands, give it by voice or order it again."
         )
-    earlier = next(iter(_with_key(order.incident_id, order.idempotency_key)), None)
-    if earlier and earlier.signal != order.signal:
-        raise Conflict(f"That Idempotency-Key was used for {earlier}. Send a new one.", code="key_reused")
-    return earlier
+    return placed
+
+
+@dataclass(frozen=True)
+class _Script:
+    offered: Offered
+    facts: Facts
+    only: str
+
+
+def _came_too_late(order: Order) -> bool:
+    """As opposed to one that a worker found too old."""
+    return bool(order.state == Order.State.MISSED and order.press and not order.epoch)
+
+
+def _require_true(order: Order) -> None:
+    if order.purpose == Purpose.MAYDAY_CLEARED and not order.given:
+        advice = "The all-clear waits for them, unless Command gives a reason for overriding that."
+        standing.require_accounted(standing.unaccounted(order.incident_id), order.override_reason, advice)
+
+
+def _date(order: Order, press: Press) -> None:
+    """Its age is judged only now, as the write lock may have been a long time coming."""
+    now, age = timezone.now(), press.age()
+    order.origin, order.press = Stamp.now().as_json(), press.as_json()
+    if order.given:
+        order.state, order.finished_at = Order.State.DONE, now
+    elif age > settings.STALL_SECONDS:
+        order.state, order.ordered_at = Order.State.MISSED, now - timedelta(seconds=age)
+    else:
+        order.ordered_at = now
+
+
+def _store(order: Order, used: list[Output], script: _Script, actor: Actor, press: Press) -> list[Entry]:
+    late = order.state == Order.State.MISSED
+    sounding = [] if late else outputs.already_sounding(order, used)
+    if sounding:
+        order.horns_of = sounding[0].order
+        used = [output for output in used if output.device not in {horn.device for horn in sounding}]
+    insert_all([order])
+    for output in used:
+        output.order_id = order.pk
+    if late:
+        for output in (output for output in used if output.device):
+            output.state, output.shift = Output.State.WAITING, None  # It joins no queue, and cuts nothing.
+        insert_all(used)
+        why = f"It reached the server {press.age():.0f} s after it was pressed, and will not be sounded late."
+        return [_placed_entry(order, script, used, actor, []), *ending.miss(order, -1, why, whole=True)]
+    ahead = holding.enqueue(used, order.priority)
+    entries = [_placed_entry(order, script, used, actor, sounding), *outputs.waiting_entries(used, ahead)]
+    if not order.given:
+        entries += stopping.stop_if_overtaken(order, press)
+        wake("incidents.tasks.conduct", order.pk, lane=SIGNALS)
+    return entries
+
+
+def _already_placed(order: Order, timeline: Timeline, press: Press) -> Order | None:
+    if order.idempotency_key:
+        earlier = next(iter(_with_key(order.incident_id, order.idempotency_key)), None)
+        if earlier and (earlier.signal, earlier.given) != (order.signal, order.given):
+            raise Conflict(f"That Idempotency-Key was used for {earlier}. Send a new one.", code="key_reused")
+        if earlier and _came_too_late(earlier) and press.at and press.age() <= settings.STALL_SECONDS:
+            # Someone who got no answer has pressed again, and this press is in time.
+            Order.objects.filter(pk=earlier.pk).update(idempotency_key="")
+            return None
+        return earlier
+    latest = next(iter(_latest(order.incident_id, order.signal)), None)
+    if latest is None or abs(latest.offset) > DOUBLE_CLICK_SECONDS:
+        return None
+    if latest.stop_offset is not None or latest.stopped_part or latest.voided_at:
+        return None
+    same = (
+        (latest.repeats_id, latest.given) == (order.repeats_id, order.given)
+        and latest.state != Order.State.MISSED
+        and (
+            not order.given
+            or abs(latest.ordered_at - order.ordered_at).total_seconds() < DOUBLE_CLICK_SECONDS
+        )
+        and drafting.parts_of(latest.timeline) == drafting.parts_of(timeline)
+        and [cue.text for cue in latest.timeline.radio] == [cue.text for cue in timeline.radio]
+    )
+    return latest if same else None
 
 
 @prepared
@@ -187,32 +228,10 @@ def _with_key(incident_id: int, key: str) -> QuerySet[Order]:
     return Order.objects.filter(incident=incident_id, idempotency_key=key)
 
 
-def _after_required_silence(order: Order, timeline: Timeline) -> Timeline:
-    """Put the horn back until the SOP's silence has followed the incident's last blast."""
-    if not (timeline.horn and order.horn_silence):
-        return timeline
-    start = timeline.horn[0].start
-    earlier = Order.objects.filter(incident=order.incident, priority__gte=order.priority)
-    earlier = earlier.exclude(state=Order.State.MISSED).exclude(sounded_by="")
-    for previous in earlier.annotate(shift=Max("outputs__shift", default=0)):
-        blasts, stopped = previous.timeline.horn, previous.stop_offset
-        if blasts and (stopped is None or stopped >= blasts[0].start):
-            last_sound = blasts[-1].end + previous.shift
-            if stopped is not None:
-                last_sound = min(last_sound, stopped + score.STOP_SECONDS)
-            start = max(start, last_sound + order.horn_silence - max(previous.offset, 0))
-    return _horn_at(timeline, start)
-
-
 def _placed_entry(
-    order: Order, offered: Offered, facts: Facts, used: list[Output], actor: Actor, only: str
+    order: Order, script: _Script, used: list[Output], actor: Actor, sounding: list[Output]
 ) -> Entry:
-    authority = Authority(order.ordered_by)
-    who = "a member" if authority is Authority.ANY_MEMBER else f"the {authority.label}"
-    who += f" ({order.ordered_by_name})" if order.ordered_by_name else ""
-    summary = (
-        f"{'Drill: ' if facts.drill else ''}{order} {'repeated' if order.repeats else 'ordered'} by {who}."
-    )
+    offered, facts = script.offered, script.facts
     data = {
         "order": order.pk,
         "signal": order.signal,
@@ -224,9 +243,24 @@ def _placed_entry(
         "ordered_by": order.ordered_by,
         "ordered_by_name": order.ordered_by_name,
         "repeats": order.repeats_id,
-        "only": only,
+        "only": script.only,
+        "given": order.given,
+        "override_reason": order.override_reason,
         "facts": vars(facts),
         "timeline": order.plan,
         "outputs": [output.as_data() for output in used],
+        "already_sounding": [horn.crew_id for horn in sounding],
     }
+    summary = f"{'Drill: ' if facts.drill else ''}{order} {_whose(order, actor)}."
+    summary += " The horns that are sounding carry on." if sounding else ""
+    summary += f" Override: {order.override_reason}" if order.override_reason else ""
     return Entry(actor, "order.placed", summary, data, order.ordered_at)
+
+
+def _whose(order: Order, actor: Actor) -> str:
+    if order.ordered_by == Order.BY_THE_PORTAL:
+        return "is to be announced by the portal, " + ("as the SOP says" if actor == ENGINE else "on request")
+    authority = Authority(order.ordered_by)
+    who = "a member" if authority is Authority.ANY_MEMBER else f"the {authority.label}"
+    who += f" ({order.ordered_by_name})" if order.ordered_by_name else ""
+    return f"{'given by voice' if order.given else 'repeated' if order.repeats else 'ordered'} by {who}"

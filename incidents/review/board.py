@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from incidents.accountability.assessing import KINDS, assess
+from incidents.accountability.assessment import Assessment
+from incidents.accountability.facts import CALLS, voided_by
 from incidents.review.record import Happening
 
-EMERGENCIES = {"mayday": "MAYDAY", "urgent": "URGENT", "pass_alarm": "PASS alarm"}
+EMERGENCIES = CALLS
 ANSWERS = ("par.heard", "par.counted", "par.revised", "par.joined")
 
 Fields = dict[str, Any]
@@ -27,6 +30,7 @@ class Board:
     answers: dict[int, Fields] = field(default_factory=dict)
     emergencies: dict[int, Fields] = field(default_factory=dict)
     inside: dict[int, Fields] = field(default_factory=dict)  # Rescue teams.
+    unaccounted: list[str] = field(default_factory=list)
 
     @property
     def units(self) -> list[Fields]:
@@ -41,12 +45,42 @@ class Board:
 
 def replay(events: Iterable[Happening], at: datetime | None = None) -> Board:
     """With `at`, from what had happened by then: a late entry counts from when it happened."""
-    board = Board()
-    for event in events:
+    board, told = Board(), [event for event in events if event.kind.partition(".")[0] in _READ]
+    voided = voided_by(told)
+    for event in told:
         noun, _, verb = event.kind.partition(".")
-        if (at is None or event.at <= at) and noun in _FOLLOWERS:
+        stands = verb != "voided" and (noun == "order" or event.seq not in voided)
+        if stands and (at is None or event.at <= at) and noun in _FOLLOWERS:
             _FOLLOWERS[noun](board, verb, event)
+    _take_from(assess(told, at), board)
     return board
+
+
+def _take_from(now: Assessment, board: Board) -> None:
+    board.evacuated_at, board.unaccounted = now.evacuated_at, now.unaccounted
+    board.silent_since = now.silence.at if now.silence else None
+    if now.par:
+        state, completed_at = (now.par_state, None) if now.in_doubt else ("completed", now.par.completed_at)
+        board.par = {
+            "id": now.par.id,
+            "state": state,
+            "opened_at": now.par.opened_at,
+            "completed_at": completed_at,
+        }
+    for crew in now.crews.values():
+        if crew.released and not crew.in_doubt:
+            board.crews.pop(crew.id, None)
+            continue
+        board.crews.setdefault(crew.id, {"name": crew.name, "zone": crew.zone})["size"] = crew.size
+        if crew.called:
+            board.answers[crew.id] = {
+                "state": crew.state,
+                "safe": now.is_safe(crew),
+                "expected": crew.expected,
+                "counted": crew.count.people if crew.count else None,
+                "missing": crew.missing_names,
+                "reason": crew.reason,
+            }
 
 
 def emergency_name(event: Happening) -> str:
@@ -66,8 +100,6 @@ def _command(board: Board, verb: str, event: Happening) -> None:
 
 def _crew(board: Board, verb: str, event: Happening) -> None:
     board.crews[event.data["crew"]] = dict(event.data)
-    if verb == "released":
-        del board.crews[event.data["crew"]]
 
 
 def _channel(board: Board, verb: str, event: Happening) -> None:
@@ -80,31 +112,10 @@ def _channel(board: Board, verb: str, event: Happening) -> None:
 
 
 def _order(board: Board, verb: str, event: Happening) -> None:
-    if verb == "placed":
+    if verb == "placed" and not event.data.get("given"):
         board.sounding[event.data["order"]] = event.data["name"]
     elif verb in {"finished", "missed"}:
         board.sounding.pop(event.data["order"], None)
-
-
-def _evacuation(board: Board, verb: str, event: Happening) -> None:
-    if verb != "confirmed":
-        board.evacuated_at = event.at if verb == "started" else None
-
-
-def _silence(board: Board, verb: str, event: Happening) -> None:
-    board.silent_since = event.at if verb == "started" else None
-
-
-def _par(board: Board, verb: str, event: Happening) -> None:
-    if verb == "opened":
-        board.par = {"id": event.data["par"], "state": "open", "opened_at": event.at}
-        board.answers = {answer["crew"]: dict(answer) for answer in event.data["crews"]}
-    elif board.par and board.par["id"] == event.data.get("par"):
-        if event.kind in ANSWERS:
-            board.answers[event.data["crew"]] = dict(event.data)
-        elif verb in {"reopened", "completed", "superseded", "abandoned"}:
-            board.par["state"] = "open" if verb == "reopened" else verb
-            board.par["completed_at"] = event.at if verb == "completed" else None
 
 
 def _emergency(board: Board, verb: str, event: Happening) -> None:
@@ -132,10 +143,7 @@ _FOLLOWERS = {
     "crew": _crew,
     "channel": _channel,
     "order": _order,
-    "evacuation": _evacuation,
-    "reentry": _evacuation,
-    "silence": _silence,
-    "par": _par,
     "rescue": _rescue,
     **dict.fromkeys(EMERGENCIES, _emergency),
 }
+_READ = {*_FOLLOWERS, *(kind.partition(".")[0] for kind in KINDS)}

@@ -1,6 +1,6 @@
 """The evacuations, roll calls and emergencies in a trail. Pure."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -25,6 +25,8 @@ class RollCall:
     opened: Happening
     end: Happening | None  # The last word on it. None while it is open.
     answered: list[Happening]
+    doubts: Sequence[str] = ()  # Why it is not complete, whatever the trail says of that.
+    voided_crews: Collection[int] = ()
 
     @property
     def seconds(self) -> float | None:
@@ -34,7 +36,9 @@ class RollCall:
     def answers(self) -> list[Mapping[str, Any]]:
         """Each unit's last answer, in calling order, with when it `heard` and was `counted_at`."""
         found = {
-            one["crew"]: {**one, "heard_at": None, "counted_at": None} for one in self.opened.data["crews"]
+            one["crew"]: {**one, "heard_at": None, "counted_at": None}
+            for one in self.opened.data["crews"]
+            if one["crew"] not in self.voided_crews
         }
         for event in self.answered:
             answer = found.setdefault(event.data["crew"], {"heard_at": None, "counted_at": None})
@@ -78,12 +82,21 @@ def evacuations(record: Record) -> list[Evacuation]:
 
 
 def roll_calls(record: Record) -> list[RollCall]:
-    found = []
-    for number, opened in enumerate(record.of("par.opened"), 1):
-        par = opened.data["par"]
+    found, openings, answers = [], record.of("par.opened"), record.of(*ANSWERS)
+    mistakes = {event.data["crew"] for event in record.of("crew.voided")}
+    for number, opened in enumerate(openings, 1):
+        par, is_last = opened.data["par"], number == len(openings)
         turns = record.of("par.completed", "par.reopened", "par.superseded", "par.abandoned", par=par)
         end = turns[-1] if turns and turns[-1].kind != "par.reopened" else None
-        found.append(RollCall(f"PAR {number}", opened, end, record.of(*ANSWERS, par=par)))
+        doubts = []
+        if is_last or (end and end.kind == "par.completed"):
+            doubts = record.assessment(through=None if is_last else end).unaccounted
+        if doubts and end and end.kind == "par.completed":
+            end = None
+        # An answer that was given in a voided PAR belongs to the one that it had replaced.
+        until = float("inf") if is_last else openings[number].seq
+        answered = [one for one in answers if opened.seq < one.seq < until]
+        found.append(RollCall(f"PAR {number}", opened, end, answered, doubts, mistakes))
     return found
 
 

@@ -18,10 +18,10 @@ from sops.models import Version
 TOPICS = {
     "Orders and steps": ("order.", "output.", "step."),
     "Faults": ("step.failed", "step.missed", "step.unknown", "order.missed", "order.taken_over"),
-    "PAR": ("par.", "accountability."),
-    "Emergencies": ("mayday.", "urgent.", "pass_alarm.", "rescue."),
+    "PAR": ("par.", "count.", "member.", "accountability.", "release."),
+    "Emergencies": ("mayday.", "urgent.", "pass_alarm.", "rescue", "measure."),
     "Evacuation and silence": ("evacuation.", "reentry.", "silence.", "checklist."),
-    "Units and channels": ("crew.", "channel.", "command.", "guest."),
+    "Units and channels": ("crew.", "division.", "channel.", "command.", "guest."),
     "Notes and corrections": ("note.", "entry."),
     "Review and exports": ("finding.", "corrective_action.", "review.", "export."),
 }

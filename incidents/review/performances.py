@@ -96,6 +96,7 @@ class Performance:
     stop: Happening | None = None
     takeovers: list[Happening] = field(default_factory=list)
     ended: Happening | None = None
+    voided: Happening | None = None
 
     @property
     def title(self) -> str:
@@ -145,7 +146,7 @@ def performances(record: Record) -> list[Performance]:
         if noun in scene:
             key = event.data["crew" if noun == "crew" else "id"]
             scene[noun][key] = event.data
-            if verb in {"released", "removed"}:
+            if verb in {"released", "removed", "voided"}:
                 del scene[noun][key]
         elif event.kind == "order.placed":
             lanes = {output["output"]: Lane(output) for output in event.data["outputs"]}
@@ -166,6 +167,8 @@ def _follow(performance: Performance, event: Happening) -> None:
             performance.latency = max(event.data["latency"], 0) if driven else 0
         case "order.stop_requested":
             performance.stop = event
+        case "order.voided":
+            performance.voided = event
         case "order.taken_over":
             performance.takeovers.append(event)
         case "order.finished" | "order.missed":

@@ -9,6 +9,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from evacportal.text import stamp
+from incidents.accountability.assessing import KINDS, assess
+from incidents.accountability.assessment import Assessment
+from incidents.accountability.facts import voided_by
 from sops.spec import ProcedureSpec, Rules
 
 # A person's entry that was made this long after the fact is shown as late.
@@ -28,7 +31,12 @@ class Happening:
 
     @property
     def is_late(self) -> bool:
-        return self.actor_kind == "person" and (self.recorded_at - self.at).total_seconds() > LATE_SECONDS
+        return self.actor_kind == "person" and self.is_backdated
+
+    @property
+    def is_backdated(self) -> bool:
+        """What the portal starts after a late entry takes its time from that entry."""
+        return (self.recorded_at - self.at).total_seconds() > LATE_SECONDS
 
     def follows(self, other: "Happening") -> bool:
         return (self.at, self.seq) > (other.at, other.seq)
@@ -54,7 +62,7 @@ class Record:
     zone: ZoneInfo
 
     def of(self, *kinds: str, **data: Any) -> list[Happening]:
-        """The events of these kinds, as recorded; with one keyword, only those whose data has that value."""
+        """The unvoided events of these kinds; with one keyword, only those whose data has that value."""
         if data:
             ((name, value),) = data.items()
             found = [event for kind in kinds for event in self._index(kind, name).get(value, ())]
@@ -84,8 +92,22 @@ class Record:
     def _by_kind(self) -> dict[str, list[Happening]]:
         found = defaultdict(list)
         for event in self.events:
-            found[event.kind].append(event)
+            if event.seq not in self.voided:
+                found[event.kind].append(event)
         return found
+
+    @cached_property
+    def voided(self) -> dict[int, int]:
+        return voided_by(self.events)
+
+    def assessment(self, *, through: Happening | None = None, at: datetime | None = None) -> Assessment:
+        """From the events recorded up to `through`, and from what had happened by `at`."""
+        facts = self._facts if through is None else [one for one in self._facts if one.seq <= through.seq]
+        return assess(facts, at)
+
+    @cached_property
+    def _facts(self) -> list[Happening]:
+        return self.of(*KINDS)
 
     @cached_property
     def _indexes(self) -> dict[tuple[str, str], dict[Any, list[Happening]]]:

@@ -5,6 +5,7 @@ from evacportal.agencies.models import Member
 from evacportal.audit.models import Event
 from incidents import actions
 from incidents.accountability import actions as accountability
+from incidents.accountability.reading import assessment_of
 from tests.factories import UnitFactory
 from tests.sops.support import put_in_force
 
@@ -42,6 +43,18 @@ class Scene:
         for crew in self.incident.crews.filter(released_at=None):
             self.count(crew, crew.size)
 
+    def repeat(self, order, **options):
+        key = f"order {self.incident.orders.count()}"
+        options = {"actor": self.actor, "ordered_by": "incident_commander", "idempotency_key": key, **options}
+        return actions.repeat_order(order, **options).order
+
+    @property
+    def assessment(self):
+        return assessment_of(self.incident.pk)
+
+    def status(self, crew):
+        return self.assessment.crews[crew.pk]
+
     def declare(self, kind="mayday", **options):
         return accountability.declare_emergency(self.incident, kind, actor=self.actor, **options)
 
@@ -55,7 +68,7 @@ class Scene:
 
     @property
     def par(self):
-        return self.incident.pars.last()
+        return self.incident.pars.exclude(state="voided").last()
 
     def events(self, kind=""):
         return list(Event.objects.filter(chain=self.incident.chain_id, kind__startswith=kind))

@@ -33,7 +33,7 @@ def test_a_whole_incident_through_the_api(scene, call):
     assert call(f"crews/{scene.engine.pk}/count/", {"counted": 3, "missing": "Kim"})["state"] == "short"
     mayday = f"emergencies/{call(f'{here}emergencies/', status=201)['id']}/"
     assert call(mayday, {"crew": scene.engine.pk, "report": {"air": "Low"}}, method="patch")["name"]
-    assert call(f"{mayday}acknowledge/")["acknowledged_by"] == "Command"
+    assert call(f"{mayday}acknowledge/")["acknowledged_by"] == ""
     assert call(f"{mayday}checklist/", {"key": "risk"})["checklist"][0]["done_at"]
     (team,) = call(f"{mayday}measures/", {"kind": "rescue_entry", "note": "RIC"})["measures"]
     assert call(f"measures/{team['id']}/out/")["out_at"]

@@ -25,6 +25,12 @@ def reopen(scene, mayday, **given):
     actions.reopen_emergency(mayday, actor=scene.actor, **given)
 
 
+def counted(scene, mayday):
+    """So that its clearing leaves nobody in doubt."""
+    scene.count_everyone()
+    return mayday
+
+
 def clear_again(scene, mayday):
     with pytest.raises(Conflict, match="already been cleared"):
         scene.clear(mayday)
@@ -74,7 +80,7 @@ def test_a_retry_finishes_a_reopening_whose_server_died_but_never_late(
 def test_a_retry_finishes_a_clearing_whose_server_died_but_never_late(
     scene, monkeypatch, seconds, ordered, given_up
 ):
-    mayday = scene.declare(broadcast=False)
+    mayday = counted(scene, scene.declare(broadcast=False))
     die_before_broadcasting(monkeypatch, lambda: scene.clear(mayday))
     with time_machine.travel(timezone.now() + timedelta(seconds=seconds)):
         clear_again(scene, mayday)
@@ -83,7 +89,7 @@ def test_a_retry_finishes_a_clearing_whose_server_died_but_never_late(
 
 
 def test_a_retry_gives_no_all_clear_once_another_mayday_stands(scene, monkeypatch):
-    mayday = scene.declare(broadcast=False)
+    mayday = counted(scene, scene.declare(broadcast=False))
     die_before_broadcasting(monkeypatch, lambda: scene.clear(mayday))
     scene.declare(broadcast=False)
     clear_again(scene, mayday)
@@ -101,7 +107,7 @@ def test_a_retry_broadcasts_nothing_that_was_meant_to_stay_off_the_air(scene):
 
 
 def test_every_reopening_and_clearing_is_broadcast(scene):
-    mayday = scene.declare()
+    mayday = counted(scene, scene.declare())
     for _ in range(2):
         scene.clear(mayday)
         reopen(scene, mayday)
@@ -109,7 +115,7 @@ def test_every_reopening_and_clearing_is_broadcast(scene):
 
 
 def test_a_reopened_call_does_not_inherit_the_fault_of_its_all_clear(scene, monkeypatch):
-    mayday = scene.declare()
+    mayday = counted(scene, scene.declare())
     monkeypatch.setattr("incidents.orders.audio.rendered_for", lambda *given: 1 / 0)
     scene.clear(mayday)
     assert mayday.broadcast_fault

@@ -48,6 +48,7 @@ def test_a_mayday_can_be_declared_with_no_sop_at_all(cast):
 
 def test_finding_one_clears_no_other_and_the_all_clear_waits_for_the_last(scene):
     first, second = scene.declare(), scene.declare()
+    scene.count_everyone()
     scene.clear(first)
     assert "mayday-cleared" not in signals(scene)
     assert list(scene.incident.emergencies.filter(cleared_at=None)) == [second]
@@ -66,6 +67,7 @@ def test_clearing_names_who_was_found_and_who_confirmed_it(scene, given):
 def test_reopening_stops_the_all_clear_and_needs_a_new_acknowledgement(scene):
     mayday = scene.declare()
     actions.acknowledge_emergency(mayday, actor=scene.actor)
+    scene.count_everyone()
     scene.clear(mayday)
     actions.reopen_emergency(mayday, actor=scene.actor, reason="Wrong person")
     assert (mayday.cleared_at, mayday.acknowledged_at) == (None, None)
@@ -87,7 +89,9 @@ def test_a_late_entry_from_before_a_reopening_neither_clears_nor_acknowledges_it
 
 
 def test_a_new_mayday_stops_the_all_clear_for_the_last(scene):
-    scene.clear(scene.declare())
+    mayday = scene.declare()
+    scene.count_everyone()
+    scene.clear(mayday)
     scene.declare()
     assert list(scene.incident.orders.exclude(stop_offset=None).values_list("signal")) == [
         ("mayday-cleared",)
@@ -121,7 +125,7 @@ def test_the_report_is_prefilled_and_two_peoples_changes_both_stand(scene):
         actions.update_emergency(mine, actor=scene.actor, report={"pulse": "90"})
 
 
-def test_a_rescue_team_is_unaccounted_for_until_it_is_out(scene):
+def test_a_rescue_team_is_unaccounted_for_until_it_is_out_and_counted(scene):
     scene.order()
     scene.count_everyone()
     mayday = scene.declare()
@@ -133,6 +137,9 @@ def test_a_rescue_team_is_unaccounted_for_until_it_is_out(scene):
     with pytest.raises(Conflict, match="Alder Ladder 2 is inside on a rescue"):
         scene.close()
     actions.record_team_out(team, actor=scene.actor)
+    with pytest.raises(Conflict, match="not been counted since it came out"):
+        scene.close()
+    scene.count(scene.ladder, 3)
     scene.close()
 
 

@@ -75,8 +75,7 @@ def test_a_late_entry_of_an_earlier_count_does_not_make_a_short_unit_safe(scene)
     with time_machine.travel(earlier + timedelta(minutes=5)):
         scene.count(scene.ladder, 3)
         short = scene.count(scene.engine, 3, missing="Kim")
-        with pytest.raises(Conflict, match="counted 3 of 4 after that"):
-            scene.count(scene.engine, 4, at=earlier)
+        assert scene.count(scene.engine, 4, at=earlier).state == "short"
         assert summary(scene)["outstanding_crews"] == [scene.engine.pk]
         assert scene.count(scene.engine, 4, at=short.counted_at).state == "accounted"
 
@@ -86,11 +85,10 @@ def test_a_shortfall_that_was_counted_again_outranks_a_late_entry_from_between_t
     between = timezone.now() + timedelta(minutes=2)
     with time_machine.travel(between + timedelta(minutes=2)):
         scene.count(scene.engine, 3)
-        with pytest.raises(Conflict, match="counted 3 of 4 after that"):
-            scene.count(scene.engine, 4, at=between)
+        assert scene.count(scene.engine, 4, at=between).state == "short"
         for _ in range(2):
             scene.count(scene.engine, 4)
-    assert [event.data["counted"] for event in scene.events("par.counted")] == [3, 3, 4]
+    assert [event.data["counted"] for event in scene.events("par.counted")] == [3, 3, 4, 4]
 
 
 def test_learning_of_one_more_person_reopens_a_complete_par(scene):
@@ -101,8 +99,8 @@ def test_learning_of_one_more_person_reopens_a_complete_par(scene):
 
 def test_a_withdrawn_count_reopens_the_par_for_later_arrivals_too(scene):
     scene.count_everyone()
-    late = incidents.add_crew(scene.incident, actor=scene.actor, name="Squad 3", size=2)
     scene.count(scene.engine, None)
+    late = incidents.add_crew(scene.incident, actor=scene.actor, name="Squad 3", size=2)
     assert summary(scene)["outstanding_crews"] == [scene.engine.pk, late.pk]
     assert scene.kinds("par.")[-4:] == ["par.completed", "par.revised", "par.reopened", "par.joined"]
 
@@ -110,8 +108,14 @@ def test_a_withdrawn_count_reopens_the_par_for_later_arrivals_too(scene):
 def test_a_repeat_keeps_the_par_and_its_counts(scene):
     first = scene.par
     scene.count(scene.engine, 4)
-    scene.order()
+    scene.repeat(scene.incident.orders.get())
     assert (scene.par, summary(scene)["outstanding_crews"]) == (first, [scene.ladder.pk])
+
+
+def test_a_new_evacuation_order_has_everyone_counted_again(scene):
+    scene.count(scene.engine, 4)
+    scene.order()
+    assert summary(scene)["outstanding_crews"] == [scene.engine.pk, scene.ladder.pk]
 
 
 def test_counts_from_before_an_evacuation_are_taken_again_and_a_shortfall_stays(cast):
@@ -160,10 +164,11 @@ def test_a_late_count_keeps_both_times(scene):
     happened = timezone.now() + timedelta(minutes=2)
     with time_machine.travel(happened + timedelta(minutes=5)):
         scene.count(scene.engine, 4, at=happened)
-        for wrong in (happened + timedelta(hours=1), happened - timedelta(hours=1)):
+        for wrong in (happened + timedelta(hours=1), happened - timedelta(days=1)):
             with pytest.raises(Invalid):
                 scene.count(scene.ladder, 3, at=wrong)
-    (event,) = scene.events("par.counted")
+        assert scene.count(scene.ladder, 3, at=happened - timedelta(hours=1)).state == "waiting"
+    event, _ = scene.events("par.counted")
     assert event.at == happened
     assert event.recorded_at >= happened + timedelta(minutes=5)
 
@@ -183,13 +188,18 @@ def test_a_par_opens_at_the_sops_interval_counted_from_the_last(cast):
                 scene.count_everyone()
 
 
-def test_more_units_cost_an_order_no_more_accountability_queries(cast):
-    scene = Scene(cast, "mlfd")
-    for number in range(30):
-        incidents.add_crew(scene.incident, actor=scene.actor, name=f"Aid {number}", size=3)
-    with CaptureQueriesContext(connection) as queries:
-        scene.order()
-    assert sum("accountability_" in query["sql"] for query in queries) <= 7
+def test_more_units_cost_an_order_no_more_queries(cast):
+    scene, costs = Scene(cast, "mlfd"), []
+    for more in (0, 30):
+        scene.incident = incidents.open_incident(
+            cast.department, "9 Elm", actor=scene.actor, units=scene.units
+        )
+        for number in range(more):
+            incidents.add_crew(scene.incident, actor=scene.actor, name=f"Aid {number}", size=3)
+        with CaptureQueriesContext(connection) as queries:
+            scene.order()
+        costs.append(sum("accountability_" in query["sql"] or "audit_" in query["sql"] for query in queries))
+    assert costs[0] == costs[1] <= 13
 
 
 def test_a_late_entry_of_a_mayday_neither_hides_a_shortfall_nor_ends_a_par_before_it_began(cast):
@@ -198,7 +208,6 @@ def test_a_late_entry_of_a_mayday_neither_hides_a_shortfall_nor_ends_a_par_befor
         actions.start_par(scene.incident, actor=scene.actor)
         scene.count(scene.engine, 3)
         scene.declare(at=start + timedelta(minutes=1), broadcast=False)
-        with pytest.raises(Conflict, match="later count"):
-            scene.count(scene.engine, 4, at=start + timedelta(minutes=2))
+        assert scene.count(scene.engine, 4, at=start + timedelta(minutes=2)).state == "short"
     replaced, _ = scene.incident.pars.all()
     assert replaced.ended_at == replaced.opened_at

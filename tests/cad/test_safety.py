@@ -63,6 +63,8 @@ def test_nobody_is_taken_off_while_anyone_is_unaccounted_for(cad, scene, danger)
         scene.clear(mayday)
         abandon_unfinished()
     scene.count(scene.engine, 4)
+    assert "since its head count changed" in cad.send(1, status="closed", units=units)["held"][0]
+    scene.count(scene.engine, 3)
     reply = cad.send(1, status="closed", units=units)
     assert (reply["open"], reply["held"], cad.on_scene()) == (False, [], [ENGINE])
 

@@ -77,11 +77,12 @@ def test_queen_annes_with_a_shortfall_a_rescue_and_reentry(portal, cast, open_pa
     fill(page, "Record")
     button(page, "Send in RIT").click()
     fill(page, "Record", {"Team": ENGINE})
-    expect(unit(page, ENGINE)).to_contain_text("Inside on a rescue")
+    expect(unit(page, ENGINE)).to_contain_text("inside on a rescue")
     button(page, "Clear MAYDAY 1").click()
     fill(page, "Clear this MAYDAY", {"Who was found": "Kim Doe", "Who confirmed it": "Capt. Lee"})
     button(page, "Team is out").click()
-    count_all(page, LADDER)
+    for name in (ENGINE, LADDER):
+        count_all(page, name)
     expect(page.locator("#banners")).to_contain_text("it can be lifted")
     button(page, "Lift silence").click()
     button(page, "Re-entry").click()
@@ -117,8 +118,13 @@ def test_gloucester_with_two_maydays_and_an_override(portal, cast, open_page):
     send(page, "#signal-evacuate")
     expect(page.locator("#prompts h2").first).to_have_text("By hand: Evacuate")
     button(page, "Close incident").click()
-    expect(page.get_by_role("dialog")).to_contain_text(f"Not accounted for: {ENGINE}")
-    fill(page, "Override and close", {"Supervisor's reason for closing anyway": "An exercise"})
+    expect(page.get_by_role("dialog")).to_contain_text(f"{ENGINE} has not been counted")
+    fill(
+        page,
+        "Override and close",
+        {"Whose decision this is": "Chief Lee", "Supervisor's reason for closing anyway": "An exercise"},
+    )
+    expect(page.locator("#banners")).to_contain_text("closed with people unaccounted for")
     assert scene.events("accountability.")[0].data["reason"] == "An exercise"
 
 

@@ -147,7 +147,12 @@ def test_a_late_entry_is_typed_in_the_departments_time_and_a_refusal_keeps_the_f
 
     button(page, "Edit Alder Engine 1").click()
     button(page, "Release from the incident").click()
-    expect(page.get_by_role("dialog")).to_contain_text("cannot be released")
+    form = page.get_by_role("dialog")
+    expect(form).to_contain_text("it has not been counted")
+    form.get_by_label("Whose decision this is").fill("Chief Lee")
+    form.get_by_label("Reason for releasing it anyway").fill(".")
+    button(form, "Override and release").click()
+    expect(form).to_contain_text("Give the reason in words")
     expect(unit(page, "Alder Engine 1")).to_be_visible()
 
 

@@ -8,9 +8,11 @@ import itertools
 import os
 import signal
 import time
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import httpx
 import redis
 from celery import Celery
 
@@ -266,6 +268,77 @@ def stop_with_no_worker_then_restart(rig, bench, chance):
     assert scene.judge(order)["state"] == "stopped"
     assert not scene.heard_since(pressed + 0.1)
     return {"stop": silent - pressed}
+
+
+def _failed_off(workers):
+    def run(rig, bench, chance):
+        scene = Scene(rig, bench, channels=0)
+        order = scene.order("routine")
+        until(lambda: len(scene.events("step.confirmed")) == 2)
+        for worker in () if workers else rig.workers:
+            worker.kill()
+        bench.fault(scene.boards[0], chance.choice(["refuse", "hang"]))
+        for _ in range(chance.choice([1, 4])):
+            rig.post(f"incidents/{scene.incident}/stop/")
+        time.sleep(chance.uniform(1, 2))
+        assert rig.get(f"orders/{order['id']}/")["outputs"][0]["off_owed_for"] > 0, (
+            "The console names the unit."
+        )
+        bench.fault(scene.boards[0], "none")
+        mended = time.monotonic()
+        until(
+            lambda: not any(output["off_owed_for"] for output in rig.get(f"orders/{order['id']}/")["outputs"])
+        )
+        (blast,) = scene.boards[0].blasts(1)
+        assert blast.seconds < 7, "The off arrived before the blast ran out."
+        rig.mend()
+        assert scene.judge(order)["state"] == "stopped"
+        return {"off, once the horn answers": max(blast.end - mended, 0.001)}
+
+    return run
+
+
+SCENARIOS |= {"off_fails": _failed_off(True), "off_fails_with_no_worker": _failed_off(False)}
+
+
+@scenario
+def web_process_frozen_past_the_stall_limit(rig, bench, chance):
+    """One sender says when it pressed, and one does not. Both give up long before the thaw."""
+    scenes, body = (
+        [Scene(rig, bench), Scene(rig, bench)],
+        {"signal": "long", "ordered_by": "incident_commander"},
+    )
+    os.kill(rig.web.pid, signal.SIGSTOP)
+    try:
+        for scene, more in zip(scenes, [{"at": datetime.now(UTC).isoformat()}, {}], strict=True):
+            with suppress(httpx.TimeoutException):
+                rig.http.post(f"incidents/{scene.incident}/orders/", json=body | more, timeout=1)
+        time.sleep(chance.uniform(31, 45))
+    finally:
+        os.kill(rig.web.pid, signal.SIGCONT)
+    time.sleep(3)
+    for scene in scenes:
+        assert not scene.heard_since(0)
+        assert {order["state"] for order in rig.get(f"incidents/{scene.incident}/orders/")["results"]} <= {
+            "missed"
+        }
+    rig.finished(scenes[0].order("counted"))
+    assert len(scenes[0].pulses()) == 3, "A fresh press sounds."
+    return {}
+
+
+@scenario
+def speech_fails(rig, bench, chance):
+    """The voice hangs or crashes, in a web process that has made no speech before."""
+    with rig.voice_that(chance.choice(["sleep 5", "exit 1"])):
+        scene = Scene(rig, bench)
+        ordered = time.monotonic()
+        ended = scene.judge(scene.order("message"))
+    *horns, channel = ended["outputs"]
+    assert [statuses(horn) for horn in horns] == [["confirmed"]] * 2
+    assert sorted(statuses(channel)) == ["failed", "sent"], "The tone went, and the message is a person's."
+    assert "Read it out" in scene.events("step.failed")[0]["summary"]
+    return {"first output, speech failing": scene.first_packet() - ordered}
 
 
 def _bad_device(fault, status):

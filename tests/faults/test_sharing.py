@@ -39,7 +39,7 @@ def test_equal_signals_of_two_incidents_take_turns_on_a_channel_and_delay_no_hor
 def test_stopping_an_order_that_waits_leaves_the_holder_sounding(rig, bench):
     scene = Scene(rig, bench, horns=1)
     holder = scene.order("continuous")
-    waiter = scene.order("counted")
+    waiter = scene.order("routine")
     rig.post(f"orders/{waiter['id']}/stop/")
     assert statuses(rig.finished(waiter)["outputs"][0]) == ["stopped"]
     rig.finished(holder)
@@ -96,13 +96,14 @@ def test_a_dead_gateway_is_a_failure_and_the_other_channel_goes_on(rig, bench):
     assert statuses(alive) == ["sent"]
 
 
-def test_orders_placed_at_the_same_instant_on_one_horn_never_overlap(rig, bench):
-    scene = Scene(rig, bench, horns=1, channels=0)
-    incidents = [rig.open_incident(scene.units) for _ in range(3)]
+def test_orders_of_three_incidents_at_one_instant_share_the_channel_and_not_the_horn(rig, bench):
+    scene = Scene(rig, bench, horns=1)
+    incidents = [rig.open_incident(scene.units, scene.channels) for _ in range(3)]
     with ThreadPoolExecutor() as pool:
         orders = list(pool.map(lambda incident: rig.order(incident, "tone"), incidents))
-    assert [rig.finished(order)["state"] for order in orders] == ["done"] * 3
-    assert [round(blast.seconds, 1) for blast in scene.boards[0].blasts(1)] == [1, 1, 1]
+    assert [statuses(rig.finished(order)["outputs"][0]) for order in orders] == [[], [], ["confirmed"]]
+    assert [round(blast.seconds, 1) for blast in scene.boards[0].blasts(1)] == [1]
+    assert [round(one.seconds, 1) for one in scene.gateways[0].transmissions()] == [2, 2, 2]
 
 
 def test_what_a_person_did_while_no_worker_was_alive_is_not_sounded_again(rig, bench):

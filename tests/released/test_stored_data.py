@@ -183,7 +183,7 @@ def test_a_mayday_still_stands_with_its_team_inside_and_its_silence(portal):
     assert portal.incident("mayday", "close/", {}, status=409)["code"] == "unaccounted_for"
 
 
-def test_a_unit_that_joined_after_a_complete_par_is_still_on_scene(portal):
+def test_a_unit_that_joined_after_a_complete_par_must_be_counted(portal):
     """The release left this PAR complete, though the unit was never counted."""
     late = portal.incident("late_unit")["crews"][-1]
     assert (late["name"], late["size"], late["zone"], late["released_at"]) == (
@@ -192,6 +192,12 @@ def test_a_unit_that_joined_after_a_complete_par_is_still_on_scene(portal):
         "hot",
         None,
     )
+    assert portal.incident("late_unit")["par"]["outstanding_crews"] == [late["id"]]
+    par = portal.incident("late_unit", "accountability/")["par"]
+    assert (par["state"], counts(par)["Late Engine 9"]) == ("open", ("waiting", None, 3, ""))
+    portal.incident("late_unit", "close/", {}, status=409)
+    portal.api(f"crews/{late['id']}/count/", {"counted": 3})
+    assert_closes_with_no_override(portal, "late_unit")
 
 
 def test_an_evacuation_with_everyone_counted_closes(portal):

@@ -144,7 +144,7 @@ def test_a_late_reentry_is_judged_by_who_was_out_at_the_time(story, wait):
     then = timezone.now() - timedelta(seconds=200)
     story.do(people.authorise_reentry, authorised_by="incident_commander", at=then)
     verdict, actual = story.says("reentry")
-    assert (verdict, actual.endswith("At that time the PAR was open.")) == (DEVIATED, True)
+    assert (verdict, actual.endswith("Alder Ladder 2 has not been counted.")) == (DEVIATED, True)
 
 
 def test_a_rescue_team_may_go_in_only_for_its_rescue(story, wait):

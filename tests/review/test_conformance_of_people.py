@@ -40,7 +40,10 @@ def test_a_par_is_started_ordered_and_timed(story, wait):
     story.order()
     wait(95)
     story.count(story.engine, 4)
-    assert story.says("par_completed") == (NONE, "Still open. Outstanding: Alder Ladder 2.")
+    assert story.says("par_completed") == (
+        NONE,
+        "Not complete. Outstanding: Alder Ladder 2 has not been counted.",
+    )
     story.count(story.ladder, 3)
     assert story.says("par_completed") == (MET, "Complete in 1 min 35 s: 7 people in 2 units.")
     assert story.verdicts("par_started") == [MET]
@@ -81,7 +84,7 @@ def test_a_note_in_cad_is_shown_as_required_and_not_known(cast, wait):
 def test_what_a_late_mayday_sets_off_is_not_shown_to_have_begun_at_once(cast, wait):
     story = Story(cast, SOP.replace("triggers: [evacuation]", "triggers: [mayday]"))
     wait(600)
-    story.declare(at=timezone.now() - timedelta(seconds=500))
+    story.clear(story.declare(at=timezone.now() - timedelta(seconds=500)))
     story.count_everyone()
     story.do(people.end_silence)
     assert story.verdicts("par_started") + story.verdicts("radio_silence") == [NONE, NONE]
@@ -176,8 +179,8 @@ def test_the_board_can_be_had_for_any_moment(story, wait):
     story.count(story.engine, 3, missing="Kim")
     call = story.declare(crew=story.engine)
     wait(30)
-    story.count_everyone()
     story.clear(call)
+    story.count_everyone()
     story.do(actions.release_crew, story.ladder)
     events = open_dossier(story.incident).record.events
     first, middle, last = (board.replay(events, began + timedelta(seconds=n)) for n in (10, 40, 70))

@@ -72,7 +72,7 @@ def test_every_signal_of_every_example_is_met_when_it_is_played_as_planned(cast,
     units, channels = [wired_unit(cast.department)], [wired_channel(cast.department, name) for name in "AB"]
     incident = an_incident(cast.department, slug, units=units, channels=channels, drill=drill)
     for signal in examples.load(slug).signals:
-        order, *_ = ordered(incident, signal.key)
+        order, *_ = ordered(incident, signal.key, override_reason="Each signal in turn")
         play(order)
         ending.finish(order, Order.State.DONE)
         Order.objects.update(origin=Stamp.now(ago=600).as_json())
@@ -107,7 +107,7 @@ def test_what_was_sent_confirmed_or_assumed_is_shown_for_what_it_is(incident):
 )
 def test_an_order_is_judged_against_the_sop_and_not_against_its_own_plan(incident, change, rules):
     play(ordered(incident)[0])
-    assert [row.rule for row in misordered(incident, change)] == rules
+    assert [row.rule for row in misordered(incident, change) if row.section != "Accountability"] == rules
 
 
 def test_a_simulators_answer_is_marked_as_one(incident):

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from evacportal.agencies.access import SYSTEM
-from incidents.accountability.actions import add_note
+from incidents.accountability.actions import add_note, record_count
 from incidents.actions import close_incident
 from incidents.models import Clip
 from incidents.review.actions import withdraw_finding
@@ -40,7 +40,7 @@ def test_the_trail_filters_and_shows_the_board_at_a_local_time(cast, client_of, 
     client, path = client_of(cast.commander), f"/review/incidents/{scene.incident.pk}/trail/"
 
     def kinds(query):
-        return [event.kind for event, _ in client.get(f"{path}?{query}").context["events"]]
+        return [event.kind for event, *_ in client.get(f"{path}?{query}").context["events"]]
 
     assert kinds("topic=PAR") == ["par.opened", "par.counted", "par.counted", "par.completed"]
     assert (kinds("q=FIVE"), kinds("events=1-2")) == (["entry.corrected"], ["incident.opened", "crew.joined"])
@@ -67,6 +67,7 @@ def test_a_safety_officer_goes_from_a_deviation_to_a_sign_off(cast, live_server,
     order = an_order(incident)
     play(order, order.outputs.get(kind="channel"))
     record_steps(order, order.outputs.get(kind="horn"), (0, "failed", {"through": 2}))
+    record_count(incident.crews.get(), units[0].crew_size, actor=SYSTEM)
     close_incident(incident, actor=SYSTEM)
 
     page = open_page(f"{live_server.url}/review/", cast.safety_officer)

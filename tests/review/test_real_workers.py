@@ -17,6 +17,7 @@ def test_what_the_engine_records_is_judged_and_verifies(tmp_path):
         rig.post(f"orders/{cut['id']}/stop/")
         rig.finished(cut)
         incident = f"incidents/{rig.events(scene.incident)[0]['data']['incident']}"
+        rig.post(f"crews/{rig.get(f'{incident}/')['crews'][0]['id']}/count/", {"counted": 4})
         rig.post(f"{incident}/close/")
         rows = rig.get(f"{incident}/review/")["conformance"]
         (tmp_path / "evidence.zip").write_bytes(rig.http.get(f"{incident}/evidence.zip").content)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -60,13 +61,13 @@ class Installation:
         self.others = []
         self._keeper = Keeper()
 
-    def child(self, *arguments):
+    def child(self, *arguments, **settings):
         program = (
             [sys.executable, "-m", "tests.rig.stepped", *arguments]
             if self._breakable
             else command(*arguments)
         )
-        return Child(arguments[0], program, self.environment)
+        return Child(arguments[0], program, self.environment | settings)
 
     def run(self, module, *arguments):
         program = [sys.executable, "-m", module, *arguments]
@@ -127,6 +128,25 @@ class Installation:
         for child in (self.web, *self.workers):
             if child.pid:
                 os.kill(child.pid, signal.SIGUSR2)
+
+    @contextmanager
+    def voice_that(self, command):
+        """For as long as this lasts, the web process's only voice is this shell command."""
+        voice = self.folder / "voice" / "flite"
+        voice.parent.mkdir(exist_ok=True)
+        voice.write_text(f"#!/bin/sh\n{command}\n")
+        voice.chmod(0o755)
+        usual = self.web
+        usual.kill()
+        broken = {"PATH": f"{voice.parent}:{self.environment['PATH']}", "EVACPORTAL_VOICE": "flite"}
+        self.web = self.child("web", "--port", str(self.port), **broken)
+        try:
+            self.mend()
+            yield
+        finally:
+            self.web.kill()
+            self.web = usual
+            self.mend()
 
     def post(self, path, body=None, **options):
         response = self.http.post(path, json=body or {}, **options)

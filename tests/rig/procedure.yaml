@@ -53,3 +53,34 @@ signals:
       plays: 2
       pause: 2
       steps: [{tone: steady, seconds: 0.5}]
+  - key: address
+    name: With the address
+    purpose: evacuation
+    ordered_by: [incident_commander]
+    radio:
+      steps:
+        - {tone: steady, seconds: 3}
+        - say: "All units at {address}, leave the building now. All units at {address}, leave now."
+    horn: {blasts: [6]}
+  - key: paused
+    name: Two plays, far apart
+    purpose: evacuation
+    ordered_by: [incident_commander]
+    radio:
+      plays: 2
+      pause: 8
+      steps: [{tone: hi-lo, seconds: 1}]
+  - key: close-plays
+    name: Two plays, close together
+    purpose: evacuation
+    ordered_by: [incident_commander]
+    radio:
+      plays: 2
+      pause: 0.6
+      steps: [{tone: hi-lo, seconds: 3}]
+  - key: mayday
+    name: MAYDAY
+    purpose: mayday
+    ordered_by: [any_member]
+    radio:
+      steps: [{tone: warble, seconds: 4}]

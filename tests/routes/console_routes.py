@@ -4,6 +4,8 @@ from tests.accountability.support import Scene
 from tests.routes.table import ANY_ROLE, Route
 
 OPERATORS = (Role.DISPATCHER, Role.COMMANDER)
+AND_SAFETY = (*OPERATORS, Role.SAFETY_OFFICER)
+MISTAKE = {"reason": "Wrong button"}
 
 
 def evacuated(cast):
@@ -14,6 +16,17 @@ def evacuated(cast):
 
 def incident(cast):
     return [evacuated(cast).incident.pk]
+
+
+def short(cast):
+    scene = evacuated(cast)
+    scene.count(scene.ladder, 2)
+    return [scene.ladder.pk]
+
+
+def par(cast):
+    scene = Scene(cast)
+    return [actions.start_par(scene.incident, actor=scene.actor).pk]
 
 
 def mayday(cast):
@@ -43,7 +56,7 @@ ROUTES = [
     Route("console:stream", ANY_ROLE, data=lambda cast: {"incidents": incident(cast)[0]}, names_object=True),
     Route("api:incident-accountability", ANY_ROLE, incident),
     Route("api:incident-pars", ANY_ROLE, incident),
-    post("incident-pars", incident),
+    post("incident-pars", incident, AND_SAFETY),
     post("incident-emergencies", incident, (*OPERATORS, Role.SAFETY_OFFICER, Role.MEMBER), broadcast=False),
     post("incident-confirm-evacuation", incident),
     post("incident-countermand-evacuation", incident, note="Hold"),
@@ -53,8 +66,19 @@ ROUTES = [
     post("incident-end-silence", incident),
     post("incident-notes", incident, (*OPERATORS, Role.SAFETY_OFFICER), text="Noted"),
     # The cast's member rides the engine, so these ask for the ladder.
-    post("crew-heard", lambda cast: [evacuated(cast).ladder.pk]),
-    post("crew-count", lambda cast: [evacuated(cast).ladder.pk], counted=3),
+    post("crew-heard", lambda cast: [evacuated(cast).ladder.pk], AND_SAFETY),
+    post("crew-count", lambda cast: [evacuated(cast).ladder.pk], AND_SAFETY, counted=3),
+    post("crew-void-count", short, AND_SAFETY, **MISTAKE),
+    post("crew-found", short, AND_SAFETY, by="Lee"),
+    post("crew-never-there", short, AND_SAFETY, by="Lee"),
+    post("crew-void", lambda cast: [evacuated(cast).ladder.pk], **MISTAKE),
+    post("order-void", lambda cast: incident(cast) and [cast.order.pk], **MISTAKE),
+    post("par-void", par, AND_SAFETY, **MISTAKE),
+    post("incident-void-evacuation", incident, **MISTAKE),
+    post("emergency-void", mayday, **MISTAKE),
+    post("emergency-broadcast", mayday),
+    post("measure-void", rescue, **MISTAKE),
+    post("measure-void-out", rescue, AND_SAFETY),
     Route("api:emergency-detail", ANY_ROLE, mayday),
     Route("api:emergency-detail", OPERATORS, mayday, "patch", lambda cast: {"who": "Kim"}),
     post("emergency-acknowledge", mayday),

@@ -1,6 +1,6 @@
 from evacportal.agencies.access import SYSTEM
 from incidents import actions, readiness
-from incidents.access import OPERATORS
+from incidents.access import OPERATORS, OPERATORS_AND_SAFETY
 from tests.incidents.support import an_incident, an_order
 from tests.routes.table import ANY_ROLE, Route
 
@@ -23,7 +23,17 @@ def output(cast):
 
 
 def crew(cast):
-    return [actions.add_crew(an_incident(cast.department), actor=SYSTEM, name="Alder 1").pk]
+    return [actions.add_crew(an_incident(cast.department), actor=SYSTEM, name="Alder 1", size=4).pk]
+
+
+def two_crews(cast):
+    incident = an_incident(cast.department)
+    first, cast.other_crew = (actions.add_crew(incident, actor=SYSTEM, name=name, size=4).pk for name in "AB")
+    return [first]
+
+
+def division(cast):
+    return [actions.add_division(an_incident(cast.department), "Alder Division", actor=SYSTEM).pk]
 
 
 def channel(cast):
@@ -59,18 +69,23 @@ ROUTES = [
     Route("api:crew-detail", ANY_ROLE, crew),
     change("incident-detail", incident, {"box": "12-4"}, "patch"),
     change("incident-orders", incident, BY_COMMAND),
-    change("incident-stop", incident),
+    Route("api:incident-stop", OPERATORS_AND_SAFETY, incident, "post"),
     change("incident-close", incident),
     change("incident-command", incident, {"commander": "Chief 1"}),
     change("incident-crews", incident, {"name": "Tanker 7"}),
     change("incident-channels", incident, {"name": "Tac 9"}),
     about_the_neighbour("incident-guests"),
     about_the_neighbour("incident-remove-guest"),
-    change("order-stop", order),
+    Route("api:order-stop", OPERATORS_AND_SAFETY, order, "post"),
     change("order-repeat", order, BY_COMMAND),
     change("output-confirm", output),
     change("crew-detail", crew, {"zone": "hot"}, "patch"),
     change("crew-release", crew),
+    change("crew-split", crew, {"people": 1}),
+    Route("api:crew-move", OPERATORS, two_crews, "post", lambda cast: {"to": cast.other_crew}),
+    change("incident-divisions", incident, {"name": "Division A"}),
+    change("division-detail", division, {"supervisor": "Lee"}, "patch"),
+    change("division-detail", division, method="delete"),
     change("incident-channel-detail", channel, method="delete"),
     change("incident-channel-primary", channel),
 ]

@@ -1,7 +1,8 @@
-"""Every change to who is accounted for. Each takes `at`, for an entry that is made after the fact."""
+"""Every change to who is accounted for. Most take `at`, for an entry that is made after the fact."""
 
 from incidents.accountability.actions.emergencies import (
     acknowledge_emergency,
+    broadcast_emergency,
     clear_emergency,
     declare_emergency,
     reopen_emergency,
@@ -14,22 +15,36 @@ from incidents.accountability.actions.evacuations import (
     end_silence,
     start_silence,
 )
+from incidents.accountability.actions.missing import record_found, record_never_there
 from incidents.accountability.actions.pars import record_count, record_heard, start_due_pars, start_par
 from incidents.accountability.actions.records import add_note, tick_checklist
 from incidents.accountability.actions.rescues import record_measure, record_team_out
+from incidents.accountability.actions.voiding import (
+    void_count,
+    void_crew,
+    void_emergency,
+    void_evacuation,
+    void_measure,
+    void_order,
+    void_par,
+    void_team_out,
+)
 
 __all__ = [
     "acknowledge_emergency",
     "add_note",
     "authorise_reentry",
+    "broadcast_emergency",
     "clear_emergency",
     "confirm_evacuation",
     "countermand_evacuation",
     "declare_emergency",
     "end_silence",
     "record_count",
+    "record_found",
     "record_heard",
     "record_measure",
+    "record_never_there",
     "record_team_out",
     "reopen_emergency",
     "start_due_pars",
@@ -37,4 +52,12 @@ __all__ = [
     "start_silence",
     "tick_checklist",
     "update_emergency",
+    "void_count",
+    "void_crew",
+    "void_emergency",
+    "void_evacuation",
+    "void_measure",
+    "void_order",
+    "void_par",
+    "void_team_out",
 ]

@@ -8,58 +8,56 @@ import logging
 from datetime import datetime
 
 from django.conf import settings
-from django.db.models import Q
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
-from evacportal.errors import Refusal
+from evacportal.errors import Conflict, Refusal
 from incidents.access import changing
 from incidents.accountability.models import Emergency
-from incidents.actions import place_order
-from incidents.models import Incident, Output
-from incidents.orders.stopping import request_stop
-from sops.playbook import Playbook
-from sops.spec import Authority, Purpose
+from incidents.accountability.standing import UnaccountedFor
+from incidents.clock import Stamp
+from incidents.orders.placing import Placed, announce
+from sops.playbook import Playbook, playbook_for
 
 logger = logging.getLogger(__name__)
 
 DUE = "broadcast_due"  # In the data of a `cleared` or `reopened` event.
 
 
-def after_declaring(emergency: Emergency, playbook: Playbook, actor: Actor, *, retry: bool) -> None:
+def after_declaring(emergency: Emergency, playbook: Playbook, *, retry: bool, received: Stamp | None) -> None:
     if not retry:
-        _call(emergency, playbook, actor, "declared", late=False)
+        late = received is not None and received.age() > settings.STALL_SECONDS
+        _call(emergency, playbook, "declared", late=late)
     elif not (emergency.cleared_at or emergency.broadcast_fault or _was_ordered(emergency, "")):
-        _call(emergency, playbook, actor, "declared", late=_is_late(emergency.declared_at))
+        _call(emergency, playbook, "declared", late=_is_late(emergency.declared_at))
 
 
-def after_reopening(emergency: Emergency, playbook: Playbook, actor: Actor) -> None:
+def again(emergency: Emergency, actor: Actor, key: str, received: Stamp | None) -> Placed:
+    signal = _signal_for(emergency, playbook_for(emergency.incident.department))
+    if not signal:
+        raise Conflict(f"The SOP has no broadcast for {emergency}. Announce it by voice.", code="no_signal")
+    return announce(
+        emergency.incident,
+        signal,
+        actor=actor,
+        call=emergency.pk,
+        hazard=emergency.nature,
+        idempotency_key=key,
+        received=received,
+    )
+
+
+def after_reopening(emergency: Emergency, playbook: Playbook) -> None:
     if event := _owed(emergency, "reopened"):
-        _call(emergency, playbook, actor, _occasion(event), late=_is_late(event.at))
+        _call(emergency, playbook, _occasion(event), late=_is_late(event.at))
 
 
-def after_clearing(emergency: Emergency, playbook: Playbook, actor: Actor) -> None:
-    incident, rule = emergency.incident, playbook.rules.mayday
-    if not (rule and rule.clear_signal and (event := _owed(emergency, "cleared"))):
-        return
-    if incident.emergencies.filter(kind=emergency.kind, cleared_at=None).exists():
-        return
-    authority, late = Authority.INCIDENT_COMMANDER, _is_late(event.at)
-    _order(emergency, rule.clear_signal, authority, actor, _occasion(event), late=late)
-    with changing(incident, closed_too=True) as entries:  # A MAYDAY may have come while speech was made.
-        entries += stop_untrue(incident, actor)
-
-
-def stop_untrue(incident: Incident, actor: Actor) -> list[Entry]:
-    """An all-clear while a MAYDAY stands, and a call that was cleared while it waited for the channel."""
-    kinds = set(incident.emergencies.filter(cleared_at=None).values_list("kind", flat=True))
-    untrue = Q(purpose__in={Purpose.MAYDAY, Purpose.URGENT} - kinds, outputs__state=Output.State.WAITING)
-    if Emergency.Kind.MAYDAY in kinds:
-        untrue |= Q(purpose=Purpose.MAYDAY_CLEARED)
-    orders = set(incident.orders.filter(untrue, finished_at=None))
-    return [entry for order in orders for entry in request_stop(order, actor)]
+def after_clearing(emergency: Emergency, playbook: Playbook) -> None:
+    rule = playbook.rules.mayday
+    if rule and rule.clear_signal and (event := _owed(emergency, "cleared")):
+        _order(emergency, rule.clear_signal, _occasion(event), late=_is_late(event.at))
 
 
 def _owed(emergency: Emergency, verb: str) -> Event | None:
@@ -89,30 +87,26 @@ def _is_late(due: datetime) -> bool:
     return (timezone.now() - due).total_seconds() > settings.STALL_SECONDS
 
 
-def _call(emergency: Emergency, playbook: Playbook, actor: Actor, occasion: str, *, late: bool) -> None:
+def _signal_for(emergency: Emergency, playbook: Playbook) -> str:
     """The SOP's first signal for this kind of call, if it has one."""
-    keys = [found.signal.key for found in playbook.signals if found.signal.purpose == emergency.kind]
-    if keys:
-        _order(emergency, keys[0], Authority.ANY_MEMBER, actor, occasion, hazard=emergency.nature, late=late)
+    return next((one.signal.key for one in playbook.signals if one.signal.purpose == emergency.kind), "")
 
 
-def _order(
-    emergency: Emergency,
-    signal: str,
-    authority: Authority,
-    actor: Actor,
-    occasion: str,
-    *,
-    hazard: str = "",
-    late: bool,
-) -> None:
+def _call(emergency: Emergency, playbook: Playbook, occasion: str, *, late: bool) -> None:
+    if signal := _signal_for(emergency, playbook):
+        _order(emergency, signal, occasion, hazard=emergency.nature, late=late)
+
+
+def _order(emergency: Emergency, signal: str, occasion: str, *, hazard: str = "", late: bool) -> None:
     """An occasion is broadcast once, however many requests race to it."""
     if late:
         _give_up(emergency, "The server did not order it in time, and it will not be sounded late.")
         return
     incident, key = emergency.incident, _key(emergency, occasion)
     try:
-        place_order(incident, signal, actor=actor, ordered_by=authority, hazard=hazard, idempotency_key=key)
+        announce(incident, signal, actor=ENGINE, call=emergency.pk, hazard=hazard, idempotency_key=key)
+    except UnaccountedFor:
+        return  # Bad news came while the all-clear was being made. The console offers it once it is true.
     except Refusal as refusal:
         _give_up(emergency, refusal.message)
     except Exception:

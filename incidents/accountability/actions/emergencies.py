@@ -9,11 +9,16 @@ from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
-from incidents.access import OPERATORS, changing, require_on
-from incidents.accountability import standing
-from incidents.accountability.actions import _broadcasts, _given
+from incidents import inputs
+from incidents.access import OPERATORS, require_on
+from incidents.accountability import rollcall, standing
+from incidents.accountability.actions import _broadcasts
 from incidents.accountability.models import Emergency
+from incidents.accountability.reading import assessment_of
+from incidents.accountability.settling import accounting
+from incidents.clock import Stamp
 from incidents.models import Crew, Incident
+from incidents.orders.placing import Placed
 from incidents.validation import assign
 from sops.playbook import playbook_for
 from sops.spec import Rules
@@ -30,29 +35,41 @@ def declare_emergency(
     idempotency_key: str = "",
     broadcast: bool = True,
     at: datetime | None = None,
+    received: Stamp | None = None,
     **details: str,
 ) -> Emergency:
     """It is committed first, so it stands even if the SOP's broadcast cannot be ordered.
 
-    `details` are who, location and nature. A late entry is not broadcast.
+    `details` are who, location and nature. A late entry is not broadcast, and neither is a request
+    that was `received` longer ago than the stall limit.
     """
     require_on(actor, incident, *CALLERS)
-    _given.check_crew(incident, crew)
-    emergency = Emergency(incident=incident, crew=crew, declared_at=_given.moment(incident, at))
+    inputs.check_crew(incident, crew)
+    emergency = Emergency(incident=incident, crew=crew, declared_at=inputs.moment(incident, at))
     given = {"kind": str(kind), "idempotency_key": idempotency_key, **details}
     assign(emergency, given, ("kind", "idempotency_key", *Emergency.DETAILS))
     emergency.location = emergency.location or (crew.last_location if crew else "")
     playbook = playbook_for(incident.department)
-    with changing(incident) as entries:
+    with accounting(incident) as entries:
         same = incident.emergencies.filter(kind=kind, idempotency_key=emergency.idempotency_key)
         earlier = same.first() if emergency.idempotency_key else None
         if earlier is None:
             entries += standing.declare(emergency, playbook.rules, actor)
-            entries += _broadcasts.stop_untrue(incident, actor)
     emergency = earlier or emergency
     if broadcast and at is None:
-        _broadcasts.after_declaring(emergency, playbook, actor, retry=earlier is not None)
+        _broadcasts.after_declaring(emergency, playbook, retry=earlier is not None, received=received)
     return emergency
+
+
+def broadcast_emergency(
+    emergency: Emergency, *, actor: Actor, idempotency_key: str = "", received: Stamp | None = None
+) -> Placed:
+    """Put a call that stands on the air again."""
+    require_on(actor, emergency.incident, *OPERATORS)
+    emergency.refresh_from_db(fields=["cleared_at", "nature"])
+    if emergency.cleared_at:
+        raise Conflict(f"{emergency} no longer stands. Reopen it if it should.", code="already_cleared")
+    return _broadcasts.again(emergency, actor, idempotency_key, received)
 
 
 def update_emergency(
@@ -60,8 +77,8 @@ def update_emergency(
 ) -> None:
     """Change only what is named: crew, who, location, nature, or the SOP's report fields by their keys."""
     require_on(actor, emergency.incident, *OPERATORS)
-    _given.check_crew(emergency.incident, details.get("crew"))
-    with changing(emergency.incident) as entries:
+    inputs.check_crew(emergency.incident, details.get("crew"))
+    with accounting(emergency.incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
         before = emergency.as_data()
         named = list(details)
@@ -81,7 +98,7 @@ def _write_report(emergency: Emergency, values: Mapping[str, str]) -> None:
         if key not in fields:
             known = ", ".join(fields) or "none"
             raise Invalid(f"The SOP's report has no field “{key}”. It has: {known}.", field="report")
-        fields[key]["value"] = _given.text(value, "report", 200)
+        fields[key]["value"] = inputs.text(value, "report", 200)
         if key in standing.REPORT_KEYS:
             setattr(emergency, standing.REPORT_KEYS[key], fields[key]["value"])
 
@@ -98,17 +115,17 @@ def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
 def acknowledge_emergency(
     emergency: Emergency, *, actor: Actor, by: str = "", at: datetime | None = None
 ) -> None:
-    """`by` is who answered the call on the air: Command, unless another is named."""
+    """`by` is who answered the call on the air, if that is known."""
     incident = emergency.incident
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as entries:
+    with accounting(incident) as entries:
         emergency.refresh_from_db(fields=["acknowledged_at"])
         if emergency.acknowledged_at is None:
             at = _answered_at(emergency, at)
             emergency.acknowledged_at = at
-            emergency.acknowledged_by = _given.text(by, "by", 120) or incident.commander or "Command"
+            emergency.acknowledged_by = by = inputs.text(by, "by", 120)
             emergency.save(update_fields=["acknowledged_at", "acknowledged_by"])
-            summary = f"{emergency} was acknowledged by {emergency.acknowledged_by}."
+            summary = f"{emergency} was acknowledged{by and f' by {by}'}."
             more = {"by": emergency.acknowledged_by, "seconds": _since(emergency, at)}
             entries.append(_entry(emergency, "acknowledged", summary, actor, at, more))
 
@@ -123,25 +140,25 @@ def clear_emergency(
     broadcast: bool = True,
     at: datetime | None = None,
 ) -> None:
-    """Clears this one only. The SOP's all-clear is broadcast once no MAYDAY is left."""
+    """Clears this one only. The SOP's all-clear is broadcast if that leaves nobody in doubt."""
     incident, mayday = emergency.incident, emergency.kind == Emergency.Kind.MAYDAY
     require_on(actor, incident, *OPERATORS)
     given = {
-        "found": _given.text(found, "found", 200, needed="Name who was found." * mayday),
-        "confirmed_by": _given.text(
-            confirmed_by, "confirmed_by", 120, needed="Name who confirmed it." * mayday
+        "found": inputs.text(found, "found", 200, needed="Name who was found." if mayday else ""),
+        "confirmed_by": inputs.text(
+            confirmed_by, "confirmed_by", 120, needed="Name who confirmed it." if mayday else ""
         ),
-        "outcome": _given.text(outcome, "outcome"),
+        "outcome": inputs.text(outcome, "outcome"),
     }
     playbook = playbook_for(incident.department)
     rule = playbook.rules.mayday
     on_air = bool(mayday and rule and rule.clear_signal and broadcast and at is None)
-    with changing(incident) as entries:
+    with accounting(incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
         if not (already := emergency.cleared_at is not None):
             entries += _clear(emergency, given, actor, _answered_at(emergency, at), on_air=on_air)
     if on_air:
-        _broadcasts.after_clearing(emergency, playbook, actor)
+        _broadcasts.after_clearing(emergency, playbook)
     if already:
         raise Conflict(f"{emergency} has already been cleared.", code="already_cleared")
 
@@ -156,10 +173,12 @@ def _clear(
     summary = f"{emergency} was cleared"
     if emergency.kind == Emergency.Kind.MAYDAY:
         summary += f": {given['found']} found, confirmed by {given['confirmed_by']}"
-    summary = f"{summary}. {given['outcome']}".strip()
-    more = {"seconds": _since(emergency, when), "remaining": left, _broadcasts.DUE: on_air and not left}
-    cleared = _entry(emergency, "cleared", summary, actor, when, {**given, **more})
-    return [cleared, *_broadcasts.stop_untrue(emergency.incident, actor)]
+    more = {**given, "seconds": _since(emergency, when), "remaining": left}
+    now = assessment_of(emergency.incident_id, [_entry(emergency, "cleared", "", actor, when, more)])
+    more |= {"unaccounted": now.unaccounted, _broadcasts.DUE: on_air and not now.in_doubt}
+    if now.in_doubt and emergency.kind == Emergency.Kind.MAYDAY:
+        summary += f". Not everyone is accounted for yet: {rollcall.in_brief(now.unaccounted)}"
+    return [_entry(emergency, "cleared", f"{summary}. {given['outcome']}".strip(), actor, when, more)]
 
 
 def reopen_emergency(
@@ -168,20 +187,22 @@ def reopen_emergency(
     """For the wrong person found. It must be acknowledged again, and an all-clear on the air is cut off."""
     incident = emergency.incident
     require_on(actor, incident, *OPERATORS)
-    reason, playbook = _given.text(reason, "reason"), playbook_for(incident.department)
-    with changing(incident) as entries:
+    reason, playbook = inputs.text(reason, "reason"), playbook_for(incident.department)
+    with accounting(incident) as entries:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
+        if emergency.voided_at:
+            raise Conflict(f"{emergency} was voided as a mistake. Declare a new one.", code="voided")
         if emergency.cleared_at:
             entries += _reopen(emergency, reason, playbook.rules, actor, at)
     if at is None:
-        _broadcasts.after_reopening(emergency, playbook, actor)
+        _broadcasts.after_reopening(emergency, playbook)
 
 
 def _reopen(
     emergency: Emergency, reason: str, rules: Rules, actor: Actor, at: datetime | None
 ) -> list[Entry]:
     incident = emergency.incident
-    when = _given.moment(incident, at, not_before=emergency.cleared_at)
+    when = inputs.moment(incident, at, not_before=emergency.cleared_at)
     more = {"reason": reason, "found": emergency.found, "confirmed_by": emergency.confirmed_by}
     emergency.cleared_at = emergency.acknowledged_at = None
     emergency.found = emergency.confirmed_by = emergency.outcome = emergency.acknowledged_by = ""
@@ -191,14 +212,13 @@ def _reopen(
     return [
         _entry(emergency, "reopened", summary, actor, when, {**more, _broadcasts.DUE: at is None}),
         *standing.silence_if_due(incident, emergency.kind, rules, actor, when),
-        *_broadcasts.stop_untrue(incident, actor),
     ]
 
 
 def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
     """A late entry of what was true before the call was reopened does not answer it now."""
     incident = emergency.incident
-    when = _given.moment(incident, at, not_before=emergency.declared_at)
+    when = inputs.moment(incident, at, not_before=emergency.declared_at)
     since = Event.objects.filter(chain=incident.chain_id, kind=f"{emergency.kind}.reopened", at__gt=when)
     if at and any(event.data["emergency"] == emergency.pk for event in since):
         raise Conflict(f"{emergency} was reopened after that time, and stands.", code="reopened_since")

@@ -6,12 +6,12 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
+from incidents import inputs
 from incidents.access import OPERATORS, changing, require_on
-from incidents.accountability import standing
-from incidents.accountability.actions import _given
+from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Evacuation
+from incidents.accountability.settling import accounting
 from incidents.models import Incident
-from incidents.orders.stopping import request_stop
 from sops.spec import Authority, Purpose, Rules
 
 
@@ -20,8 +20,8 @@ def confirm_evacuation(
 ) -> None:
     """The commander confirms an evacuation that someone else began."""
     require_on(actor, incident, *OPERATORS)
-    note = _given.text(note, "note")
-    with changing(incident) as entries:
+    note = inputs.text(note, "note")
+    with accounting(incident) as entries:
         evacuation = _standing(incident)
         if evacuation.decision != Evacuation.Decision.CONFIRMED:
             summary = f"Command confirmed the evacuation. {note}".strip()
@@ -33,8 +33,8 @@ def countermand_evacuation(
 ) -> None:
     """The commander gives other orders in its place. The signal stops; the PAR stays open."""
     require_on(actor, incident, *OPERATORS)
-    note = _given.text(note, "note", needed="Say what Command ordered instead.")
-    with changing(incident) as entries:
+    note = inputs.text(note, "note", needed="Say what Command ordered instead.")
+    with accounting(incident) as entries:
         evacuation = _standing(incident)
         if evacuation.decision != Evacuation.Decision.AWAITED:
             raise Conflict(
@@ -42,8 +42,6 @@ def countermand_evacuation(
             )
         summary = f"Command gave other orders: {note}"
         entries.append(_decide(evacuation, Evacuation.Decision.COUNTERMANDED, summary, note, actor, at))
-        for order in incident.orders.filter(finished_at=None, purpose=Purpose.EVACUATION):
-            entries += request_stop(order, actor)
 
 
 def _decide(
@@ -52,17 +50,18 @@ def _decide(
     if decision == Evacuation.Decision.COUNTERMANDED:
         at = _end(evacuation, at)
     else:
-        at = _given.moment(evacuation.incident, at, not_before=evacuation.started_at)
+        at = inputs.moment(evacuation.incident, at, not_before=evacuation.started_at)
     evacuation.decision = decision
     evacuation.save(update_fields=["decision"])
-    data = {**evacuation.as_data(), "name": evacuation.incident.commander, "note": note}
+    data = {**evacuation.as_data(), "name": "", "note": note}
     return Entry(actor, f"evacuation.{decision}", summary, data, at)
 
 
 def _end(evacuation: Evacuation, at: datetime | None) -> datetime:
     """Returns when it ended. A late entry cannot take back an order that was given after it."""
-    when = _given.moment(evacuation.incident, at, not_before=evacuation.started_at)
-    if at and evacuation.incident.orders.filter(purpose=Purpose.EVACUATION, ordered_at__gt=when).exists():
+    when = inputs.moment(evacuation.incident, at, not_before=evacuation.started_at)
+    orders = evacuation.incident.orders.filter(purpose=Purpose.EVACUATION, voided_at=None)
+    if at and orders.filter(ordered_at__gt=when).exists():
         raise Conflict(
             "Evacuation was ordered again after that time, and the later order stands. "
             "Record what happened earlier in a note.",
@@ -88,28 +87,26 @@ def authorise_reentry(
     override_reason: str = "",
     at: datetime | None = None,
 ) -> None:
-    """Ends the evacuation. While anyone is unaccounted for, it needs a reason too."""
+    """Ends the evacuation, and stops its signal. While anyone is unaccounted for, it needs a reason too."""
     own = (Role.SAFETY_OFFICER,) if authorised_by == Authority.SAFETY_OFFICER else ()
     require_on(actor, incident, *OPERATORS, *own)
-    allowed = reentry_authority(_given.rules_of(incident))
+    allowed = reentry_authority(inputs.rules_of(incident))
     if authorised_by not in list(Authority) or not Authority(authorised_by).within(allowed):
         message = f"Re-entry is authorised only by: {' or '.join(found.label for found in allowed)}."
         raise Invalid(message, field="authorised_by", code="not_authorised")
-    name, note = _given.text(name, "name", 120), _given.text(note, "note")
-    reason = _given.text(override_reason, "override_reason")
-    with changing(incident) as entries:
+    name, note = inputs.text(name, "name", 120), inputs.text(note, "note")
+    reason = inputs.reason(override_reason, "override_reason")
+    with accounting(incident) as entries:
         evacuation = _standing(incident)
         reasons = standing.unaccounted(incident.pk)
-        if reasons and not reason:
-            raise standing.UnaccountedFor(
-                f"Not everyone is accounted for: {standing.in_brief(reasons)}. "
-                "Record a rescue entry under the MAYDAY, or give a reason for re-entering anyway."
-            )
+        advice = "Record a rescue entry under the MAYDAY, or give a reason for re-entering anyway."
+        standing.require_accounted(reasons, reason, advice)
         at = _end(evacuation, at)
         who = f"the {Authority(authorised_by).label}" + (f" ({name})" if name else "")
         data = {**evacuation.as_data(), "authorised_by": str(authorised_by), "name": name, "note": note}
         data |= {"unaccounted": reasons, "override_reason": reason if reasons else ""}
-        summary = f"Re-entry was authorised by {who}. {note}".strip()
+        override = f", by override, though {rollcall.in_brief(reasons)}. Reason: {reason}" if reasons else "."
+        summary = f"Re-entry was authorised by {who}{override} {note}".strip()
         entries.append(Entry(actor, "reentry.authorised", summary, data, at))
 
 
@@ -122,7 +119,7 @@ def _standing(incident: Incident) -> Evacuation:
 
 def start_silence(incident: Incident, *, actor: Actor, at: datetime | None = None) -> None:
     require_on(actor, incident, *OPERATORS)
-    at = _given.moment(incident, at)
+    at = inputs.moment(incident, at)
     with changing(incident) as entries:
         entries += standing.start_silence(incident, "command", Rules(), actor, at)
 
@@ -132,5 +129,5 @@ def end_silence(incident: Incident, *, actor: Actor, at: datetime | None = None)
     require_on(actor, incident, *OPERATORS)
     with changing(incident) as entries:
         for silence in standing.silences(incident.pk):
-            when = _given.moment(incident, at, not_before=silence.started_at)
+            when = inputs.moment(incident, at, not_before=silence.started_at)
             entries.append(standing.end_silence(silence, actor, when))

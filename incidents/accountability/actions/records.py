@@ -8,8 +8,8 @@ from evacportal.audit.hashing import timestamp
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from evacportal.errors import Invalid
+from incidents import inputs
 from incidents.access import OPERATORS, changing, require_on
-from incidents.accountability.actions import _given
 from incidents.accountability.models import Emergency, Evacuation
 from incidents.models import Incident
 
@@ -21,7 +21,7 @@ def tick_checklist(
 ) -> None:
     incident = owner.incident
     require_on(actor, incident, *OPERATORS)
-    at = _given.moment(incident, at)
+    at = inputs.moment(incident, at)
     with changing(incident) as entries:
         owner.refresh_from_db(fields=["checklist"])
         item = next((item for item in owner.checklist if item["key"] == key), None)
@@ -43,7 +43,7 @@ def add_note(
 ) -> None:
     """`corrects` is the seq of a mistaken entry, which stays as it is. A closed incident takes these too."""
     require_on(actor, incident, *NOTE_TAKERS)
-    text, at = _given.text(text, "text", 2000, needed="Write what happened."), _given.moment(incident, at)
+    text, at = inputs.text(text, "text", 2000, needed="Write what happened."), inputs.moment(incident, at)
     with changing(incident, closed_too=True) as entries:
         if corrects is None:
             entries.append(Entry(actor, "note.added", text, {"text": text}, at))

@@ -7,8 +7,9 @@ from rest_framework import serializers
 
 from evacportal.api.scoping import VisibleId
 from incidents.accountability import rollcall
+from incidents.accountability.api.assessment import AssessmentField
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
-from incidents.models import Crew
+from incidents.models import Crew, Division
 from incidents.validation import MAX_HEAD_COUNT
 from sops.spec import Authority
 
@@ -40,13 +41,24 @@ class ParSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Par
-        fields = read_only_fields = ["id", "trigger", "sequence", "state", "opened_at", "ended_at", "answers"]
+        fields = read_only_fields = [
+            "id",
+            "trigger",
+            "sequence",
+            "scope",
+            "state",
+            "opened_at",
+            "ended_at",
+            "answers",
+        ]
 
     def to_representation(self, instance: Par) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        by_id = {answer["id"]: answer for answer in shown["answers"]}
+        by_crew = {answer["crew"]: answer for answer in shown["answers"]}
         called = rollcall.calling_order(instance.answers.all(), instance.sequence)
-        return shown | {"answers": [by_id[answer.pk] for answer in called if answer.pk in by_id]}
+        return shown | {
+            "answers": [by_crew[answer.crew_id] for answer in called if answer.crew_id in by_crew]
+        }
 
 
 class ChecklistStepSerializer(serializers.Serializer):
@@ -86,7 +98,7 @@ class EmergencySerializer(serializers.ModelSerializer):
         fields = read_only_fields = [
             *("id", "incident", "kind", "number", "crew", "name", *Emergency.DETAILS, "report", "checklist"),
             *("declared_at", "acknowledged_at", "acknowledged_by", "cleared_at", "found", "confirmed_by"),
-            *("outcome", "broadcast_fault", "measures"),
+            *("outcome", "broadcast_fault", "measures", "voided_at"),
         ]
 
 
@@ -108,8 +120,9 @@ class AccountabilitySerializer(serializers.Serializer):
     par = ParSerializer(allow_null=True, help_text="The latest.")
     evacuation = EvacuationSerializer(allow_null=True, help_text="The latest. It stands until `ended_at`.")
     silence = SilenceSerializer(allow_null=True)
-    silence_may_end = serializers.BooleanField(help_text="Whether what the SOP waits for has come about.")
+    silence_may_end = serializers.BooleanField(help_text="Nobody is in doubt, and the SOP waits for nothing.")
     emergencies = EmergencySerializer(many=True)
+    assessment = AssessmentField(source="*", read_only=True)
 
 
 class WhenSerializer(serializers.Serializer):
@@ -131,8 +144,45 @@ class CountSerializer(WhenSerializer):
     )
     missing = _words(200, "Who is missing.")
     par = serializers.IntegerField(
-        min_value=1, max_value=2**63 - 1, required=False, help_text="409 if a newer PAR has begun."
+        min_value=1,
+        max_value=2**63 - 1,
+        required=False,
+        help_text="409 for a whole count, if a newer PAR has begun.",
     )
+    seen = serializers.IntegerField(
+        min_value=0,
+        required=False,
+        help_text="The assessment's seq on the sender's screen. 409 for a whole count, after bad news since.",
+    )
+
+
+class NewParSerializer(WhenSerializer):
+    division = VisibleId(queryset=Division.objects.all(), required=False, allow_null=True)
+    crews = serializers.ListField(
+        child=VisibleId(queryset=Crew.objects.all()), max_length=500, required=False, help_text="Only these."
+    )
+    again = serializers.BooleanField(default=False, help_text="Fresh counts, though a PAR is open.")
+
+
+class NeverThereSerializer(serializers.Serializer):
+    who = _words(200, "Needed if the missing were named.")
+    by = serializers.CharField(max_length=120, help_text="Who found them, or who says so.")
+
+
+class FoundSerializer(NeverThereSerializer, WhenSerializer):
+    pass
+
+
+class VoidSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=500, help_text="What the mistake was.")
+
+
+class VoidCountSerializer(VoidSerializer):
+    count = serializers.IntegerField(required=False, help_text="Its seq. 409 if it is not the latest.")
+
+
+class StillInsideSerializer(serializers.Serializer):
+    reason = _words(500)
 
 
 class EmergencyDetailsSerializer(serializers.Serializer):
@@ -154,14 +204,16 @@ class EmergencyChangeSerializer(EmergencyDetailsSerializer):
 
 
 class EmergencyAcknowledgementSerializer(WhenSerializer):
-    by = _words(120, "Who answered the call. Default: the commander.")
+    by = _words(120, "Who answered the call, if that is known.")
 
 
 class ClearingSerializer(WhenSerializer):
     found = _words(200, "Who was found. Needed for a MAYDAY.")
     confirmed_by = _words(120, "Needed for a MAYDAY.")
     outcome = _words(500)
-    broadcast = serializers.BooleanField(default=True, help_text="Order the SOP's all-clear after the last.")
+    broadcast = serializers.BooleanField(
+        default=True, help_text="Order the SOP's all-clear, if nobody is in doubt."
+    )
 
 
 class ReopeningSerializer(WhenSerializer):

@@ -6,7 +6,7 @@ from typing import Any
 
 from evacportal.agencies.access import Actor
 from evacportal.audit import trail
-from incidents.accountability import standing
+from incidents.accountability import rollcall, standing
 from incidents.cad.intake.memory import Heard, Memory
 from incidents.cad.intake.messages import Message, Receipt
 from incidents.models import Incident
@@ -49,7 +49,7 @@ class Turn:
     def why_all_must_stay(self) -> str:
         """Why nobody may be taken off the incident on CAD's word just now; empty if they may."""
         if reasons := standing.unaccounted(self.incident.pk):
-            return f"Not everyone is accounted for: {standing.in_brief(reasons)}."
+            return f"Not everyone is accounted for: {rollcall.in_brief(reasons)}."
         order = self.incident.orders.filter(finished_at=None).first()
         return f"{order} is under way." if order else ""
 

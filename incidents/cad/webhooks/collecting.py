@@ -14,7 +14,7 @@ from django.db.models import Max, Q
 
 from evacportal.audit.models import Event
 from incidents.cad.models import Cursor, Delivery, Webhook
-from incidents.cad.webhooks.content import EVENTS, delivery_of
+from incidents.cad.webhooks.content import EVENTS, TAKEN_BACK, delivery_of
 from incidents.models import Incident
 
 BATCH = 200
@@ -93,7 +93,7 @@ def _deliveries(event_ids: Sequence[int]) -> list[Delivery]:
 def _wants(webhook: Webhook, event: Event, incident: Incident) -> bool:
     return (
         webhook.agency_id in {incident.department_id, incident.department.commission_id}
-        and event.kind in webhook.events
+        and not {event.kind, *TAKEN_BACK.get(event.kind, ())}.isdisjoint(webhook.events)
         and event.recorded_at >= webhook.enabled_at
         and (webhook.drills or not incident.is_drill)
     )

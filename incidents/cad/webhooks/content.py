@@ -27,6 +27,12 @@ EVENTS = {
     "par.opened": "A PAR begins",
     "par.completed": "A PAR is complete",
     "par.reopened": "A completed PAR is opened again",
+    "par.voided": "A PAR is voided as a mistake",
+    "member.found": "A missing member is found",
+    "order.voided": "An order is voided as a mistake",
+    "mayday.voided": "A MAYDAY is voided as a mistake",
+    "urgent.voided": "An URGENT is voided as a mistake",
+    "silence.voided": "Radio silence is voided with its cause",
     "mayday.declared": "A MAYDAY is declared",
     "mayday.cleared": "A MAYDAY is cleared",
     "mayday.reopened": "A cleared MAYDAY is opened again",
@@ -47,6 +53,16 @@ USUAL_EVENTS = (
     "mayday.cleared",
     "mayday.reopened",
 )
+# Whoever subscribes to one of these is also sent what takes it back.
+TAKEN_BACK = {
+    "order.voided": ("order.placed",),
+    "mayday.voided": ("mayday.declared",),
+    "urgent.voided": ("urgent.declared",),
+    "silence.voided": ("silence.started",),
+    "par.voided": ("par.opened", "par.completed"),
+    "par.reopened": ("par.completed",),
+    "mayday.reopened": ("mayday.cleared",),
+}
 TEST = "webhook.test"
 LONGEST_COMMENT = 240
 _PLAIN = str.maketrans({"“": '"', "”": '"', "‘": "'", "’": "'", "–": "-", "—": "-", "…": "...", "·": "-"})

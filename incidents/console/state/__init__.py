@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from incidents.console.state import board, health, orders, record, scene
+from incidents.orders import on_scene
 
 Reader = Callable[[Collection[int]], dict[int, Any]]
 
@@ -17,6 +18,7 @@ PARTS: dict[str, Reader] = {
     "orders": orders.read,
     "trail": record.trail,
     "health": health.read,
+    "sharing": on_scene.warnings_for,
 }
 CARD = "card"
 READERS: dict[str, Reader] = {**PARTS, CARD: board.read}
@@ -26,6 +28,7 @@ _ROLL_CALL = frozenset({"accountability", "trail", CARD})
 _CHANGES = {
     **dict.fromkeys(("step", "output"), frozenset({"orders", "trail"})),
     **dict.fromkeys(("par", "evacuation", "silence", "checklist", "rescue", "reentry"), _ROLL_CALL),
+    "count": _ROLL_CALL,
     **dict.fromkeys(("mayday", "urgent", "pass_alarm"), _ROLL_CALL),
     "order": _ROLL_CALL | {"orders"},
 }

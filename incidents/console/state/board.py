@@ -7,8 +7,9 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet
 
 from evacportal.prepared import prepared
-from incidents.accountability.models import Answer, Emergency, Measure, Par
-from incidents.accountability.summary import Accountability, accountability_of
+from incidents.accountability.assessment import Assessment
+from incidents.accountability.models import Answer, Emergency
+from incidents.accountability.reading import assessments_of
 from incidents.console.state import health
 from incidents.models import Incident, Order
 
@@ -24,7 +25,7 @@ def open_to(agencies: Collection[int]) -> QuerySet[Incident]:
 
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
-    standing, horns = accountability_of(ids), health.read(ids)
+    standing, horns = assessments_of(ids), health.read(ids)
     sounding = dict(_sounding(list(ids)))
     return {
         incident.pk: {
@@ -50,59 +51,52 @@ def _incidents(ids: list[int]) -> QuerySet[Any]:
     return incidents.annotate(units=Count("crews", filter=Q(crews__released_at=None)))
 
 
-def _concerns(standing: Accountability) -> dict[str, Any]:
+def _concerns(now: Assessment) -> dict[str, Any]:
     """The first that applies gives the incident its `rank`, and `since` is when that one began."""
-    listed = [*_life_at_risk(standing), *_lesser(standing)]
+    listed = [*_life_at_risk(now), *_lesser(now)]
     present = [(rank, text, tone, min(began)) for rank, (text, tone, began) in enumerate(listed) if began]
     return {
         "rank": present[0][0] if present else len(listed),
         "since": present[0][3] if present else None,
-        "mayday": bool(standing.calls(Emergency.Kind.MAYDAY)),
+        "mayday": bool(now.open_calls(Emergency.Kind.MAYDAY)),
         "concerns": [{"text": text, "tone": tone} for _, text, tone, _ in present],
     }
 
 
-def _life_at_risk(standing: Accountability) -> list[Concern]:
-    maydays = standing.calls(Emergency.Kind.MAYDAY)
-    unanswered = [call.declared_at for call in maydays if not call.acknowledged_at]
-    answered = [call.declared_at for call in maydays if call.acknowledged_at]
-    short = [answer for answer in _answers(standing) if answer.state == Answer.State.SHORT]
-    missing = sum((answer.expected or 0) - (answer.counted or 0) for answer in short)
-    measures = [measure for call in standing.emergencies for measure in call.measures.all()]
-    inside = [one.at for one in measures if one.kind == Measure.Kind.RESCUE_ENTRY and not one.out_at]
+def _life_at_risk(now: Assessment) -> list[Concern]:
+    maydays = now.open_calls(Emergency.Kind.MAYDAY)
+    unanswered = [call.at for call in maydays if not call.acknowledged]
+    answered = [call.at for call in maydays if call.acknowledged]
+    short = [crew for crew in now.crews.values() if crew.missing]
+    missing = sum(len(crew.missing) for crew in short)
     return [
         (f"{_maydays(unanswered)}, not acknowledged", "life", unanswered),
         (_maydays(answered), "life", answered),
-        (f"{missing} missing", "life", [answer.counted_at or answer.par.opened_at for answer in short]),
-        ("Rescue team inside", "life", inside),
-        ("Evacuating", "life", _evacuated(standing, counted=False)),
+        (f"{missing} missing", "life", [crew.missing_since for crew in short if crew.missing_since]),
+        ("Rescue team inside", "life", [rescue.at for rescue in now.rescues.values()]),
+        ("Evacuating", "life", [now.evacuated_at] if now.evacuated_at and now.in_doubt else []),
     ]
 
 
-def _lesser(standing: Accountability) -> list[Concern]:
-    par, answers = standing.par, _answers(standing)
-    counted = sum(answer.state == Answer.State.ACCOUNTED for answer in answers)
-    calling = [par.opened_at] if par and par.state == Par.State.OPEN else []
+def _lesser(now: Assessment) -> list[Concern]:
+    counted = sum(crew.state == Answer.State.ACCOUNTED for crew in now.called)
+    uncounted = [crew.doubt.at for crew in now.outstanding if crew.doubt]
+    if now.par and (uncounted or now.no_unit_listed):
+        calling = f"PAR: {counted} of {len(now.called)} units counted", "warning", [now.par.opened_at]
+    else:
+        calling = f"{len(uncounted)} to be counted", "warning", uncounted
     return [
-        ("URGENT", "warning", [call.declared_at for call in standing.calls(Emergency.Kind.URGENT)]),
-        ("PASS alarm", "warning", [call.declared_at for call in standing.calls(Emergency.Kind.PASS_ALARM)]),
-        (f"PAR: {counted} of {len(answers)} units counted", "warning", calling),
-        ("Evacuated, PAR complete", "good", _evacuated(standing, counted=True)),
-        ("Radio silence", "info", [standing.silence.started_at] if standing.silence else []),
+        ("URGENT", "warning", [call.at for call in now.open_calls(Emergency.Kind.URGENT)]),
+        ("PASS alarm", "warning", [call.at for call in now.open_calls(Emergency.Kind.PASS_ALARM)]),
+        calling,
+        (
+            "Evacuated, PAR complete",
+            "good",
+            [now.evacuated_at] if now.evacuated_at and not now.in_doubt else [],
+        ),
+        ("Radio silence", "info", [now.silence.at] if now.silence else []),
     ]
 
 
 def _maydays(calls: list[datetime]) -> str:
     return "MAYDAY" if len(calls) == 1 else f"{len(calls)} MAYDAYs"
-
-
-def _answers(standing: Accountability) -> list[Answer]:
-    return list(standing.par.answers.all()) if standing.par else []
-
-
-def _evacuated(standing: Accountability, *, counted: bool) -> list[datetime]:
-    evacuation, par = standing.evacuation, standing.par
-    if evacuation is None or evacuation.ended_at:
-        return []
-    complete = bool(par and par.state == Par.State.COMPLETE and par.opened_at >= evacuation.started_at)
-    return [evacuation.started_at] if complete == counted else []

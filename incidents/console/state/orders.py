@@ -10,12 +10,27 @@ from django.db.models import QuerySet
 from evacportal.prepared import prepared
 from incidents.clock import Stamp
 from incidents.models import Order, Output, Step
+from incidents.orders import holding
 from sops.spec import Purpose
 
 RECENT = 3
+# An evacuation or a MAYDAY that has waited this long for a device is given to a person as well.
+PROMPT_AFTER_SECONDS = 2
 _ORDER = ("id", "incident", "signal", "name", "purpose", "ordered_by", "ordered_by_name", "placed_by")
-_PROGRESS = ("ordered_at", "state", "plan", "origin", "stop_offset", "repeats")
+_PROGRESS = (
+    "ordered_at",
+    "state",
+    "plan",
+    "origin",
+    "stop_offset",
+    "stopped_part",
+    "repeats",
+    "given",
+    "voided_at",
+    "horns_of",
+)
 _OUTPUT = ("id", "order", "kind", "name", "crew", "primary", "state", "why_manual", "shift", "joined_offset")
+_QUEUE = ("awaits", "stop_reason", "off_owed", "order__incident", "order__signal")
 _DELIVERED = (Step.Status.CONFIRMED, Step.Status.SENT, Step.Status.MANUAL)
 
 
@@ -39,6 +54,8 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     for order in _orders(wanted):
         # On this process's wall clock, which is also what the stream's beats carry.
         origin = round(time.time() - Stamp(*order["origin"]).age(), 2)
+        urgent = order["purpose"] in (Purpose.EVACUATION, Purpose.MAYDAY)
+        order["prompt_after"] = PROMPT_AFTER_SECONDS if urgent else None
         found[order["incident"]]["shown"].append({**order, "origin": origin, "outputs": outputs[order["id"]]})
     return found
 
@@ -48,9 +65,26 @@ def _outputs(orders: list[int]) -> dict[int, list[dict[str, Any]]]:
     for output, *step in _steps(orders):
         steps[output].append(step)
     found = defaultdict(list)
-    for output in _output_rows(orders):
-        found[output["order"]].append({**output, **_results(steps[output["id"]])})
+    rows = _output_rows(orders)
+    holders = {
+        one.device: one.order for one in holding.holders_of([row["awaits"] for row in rows if row["awaits"]])
+    }
+    for row in rows:
+        holder, owed = holders.get(row.pop("awaits")), row.pop("off_owed")
+        row["held_by"] = holder and _what_holds(holder, row)
+        # On the same clock as an order's origin.
+        row["off_owed_until"] = (
+            round(time.time() - Stamp(*owed).age(), 1) if owed and row["stop_reason"] else None
+        )
+        found[row["order"]].append({**row, **_results(steps[row["id"]])})
     return found
+
+
+def _what_holds(holder: Order, waiting: dict[str, Any]) -> str:
+    """Empty behind the same signal of the same incident, whose words are already on the air."""
+    if holder.incident_id != waiting["order__incident"]:
+        return f"{holder}, of another incident"
+    return "" if holder.signal == waiting["order__signal"] else str(holder)
 
 
 def _results(steps: list[list[Any]]) -> dict[str, Any]:
@@ -80,7 +114,7 @@ def _orders(orders: list[int]) -> QuerySet[Order, Any]:
 
 @prepared
 def _output_rows(orders: list[int]) -> QuerySet[Output, Any]:
-    return Output.objects.filter(order__in=orders).values(*_OUTPUT)
+    return Output.objects.filter(order__in=orders).values(*_OUTPUT, *_QUEUE)
 
 
 @prepared

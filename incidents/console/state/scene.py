@@ -11,6 +11,7 @@ from evacportal.agencies.models import Department
 from incidents.accountability.actions.evacuations import reentry_authority
 from incidents.cad.summary import cad_summary
 from incidents.models import Crew, Incident
+from incidents.orders.audio import facts_for
 from sops import comparison, describe
 from sops.compiler import DRILL_CLOSING, DRILL_OPENING
 from sops.playbook import Offered, Playbook, playbook_for
@@ -24,7 +25,7 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     incidents = Incident.objects.filter(pk__in=ids).select_related("department")
     playbook = cache(playbook_for)
     found = {}
-    for incident in incidents.prefetch_related(on_scene, "channels", "guests__department"):
+    for incident in incidents.prefetch_related(on_scene, "channels", "divisions", "guests__department"):
         own, guests = playbook(incident.department), [guest.department for guest in incident.guests.all()]
         found[incident.pk] = {
             **{name: getattr(incident, name) for name in (*PLACEHOLDERS, "commander", "drill")},
@@ -34,11 +35,12 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
             "guests": [department(guest) for guest in guests],
             "conflicts": _conflicts({one: playbook(one) for one in (incident.department, *guests)}),
             "crews": [{**crew.as_data(), "label": str(crew)} for crew in incident.crews.all()],
+            "divisions": [division.as_data() for division in incident.divisions.all()],
             "channels": [
                 {"id": used.pk, "channel": used.channel_id, "name": used.name, "primary": used.primary}
                 for used in incident.channels.all()
             ],
-            "signals": [_signal(offered, incident.facts) for offered in own.signals],
+            "signals": [_signal(offered, facts_for(incident, offered)) for offered in own.signals],
             "cad": (cad := cad_summary(incident)) and asdict(cad),
             "rules": _rules(own.rules),
         }
@@ -97,7 +99,7 @@ def _rules(rules: Rules) -> dict[str, Any]:
             "team": mayday.team_name,
             "risk_assessment": mayday.risk_assessment,
             "backup_team": mayday.backup_team,
-            "all_clear": bool(mayday.clear_signal),
+            "all_clear": mayday.clear_signal,
             "pass_alarm_seconds": mayday.pass_alarm_seconds,
         },
         "reentry": {

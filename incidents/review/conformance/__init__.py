@@ -27,7 +27,7 @@ def _rows(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
     last_blast, sounded = None, dict[int, list[Row]]()
     for order in performed:
         yield from orders.judge(order)
-        if order.signal and order.version:
+        if order.signal and order.version and not (order.placed.data.get("given") or order.voided):
             sounded[order.placed.seq] = [
                 *_marked(order, radio.judge(order, order.version.spec, order.signal)),
                 *_marked(order, horns.judge(order, order.signal, last_blast)),

@@ -75,11 +75,17 @@ def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -
             else "Another worker took over."
         )
         events += order.takeovers
-    if order.stop and statuses & {"stopped", "none", "unknown"}:
-        words.append(f"{order.stop.actor} pressed Stop {duration(order.stop.data['offset'])} in.")
+    stopped = order.stop and order.stop.data.get("only") != ("radio" if lane.is_horn else "horn")
+    if order.stop and stopped and statuses & {"stopped", "none", "unknown"}:
+        into, why = duration(order.stop.data["offset"]), order.stop.data.get("why")
+        words.append(
+            f"The portal stopped it {into} in. {why}"
+            if why
+            else f"{order.stop.actor} pressed Stop {into} in."
+        )
         events.append(order.stop)
     elif "stopped" in statuses:
-        words.append("A signal of higher priority cut in.")
+        words += [step.data["detail"] for step in steps_of(outcomes) if step.kind == "step.stopped"][-1:]
     if "none" in statuses and lane.data["why_manual"]:
         words.append(f"It fell to a person, as {lane.data['why_manual']}, and nobody confirmed it.")
     elif "none" in statuses and not order.ended:

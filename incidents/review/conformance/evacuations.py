@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from incidents.review import board, episodes
+from incidents.accountability.assessing import KINDS, assess
+from incidents.review import episodes
 from incidents.review.conformance.orders import who
 from incidents.review.conformance.rows import PROMPT_SECONDS, Row, Verdict, checklist, met_if
 from incidents.review.episodes import Evacuation
@@ -98,16 +99,10 @@ def _authorised(
             f"{actual} Not all were accounted for: {'; '.join(missing)}. Reason: {reason}",
         )
     # The event says who was missing when it was typed, which for a late entry is not when it happened.
-    if word.is_late and (doubts := _doubts(board.replay(record.events, word.at))):
-        return Verdict.DEVIATED, f"{actual} At that time {doubts}."
+    stood = record.assessment(at=word.at) if word.is_late else record.assessment(through=word)
+    if stood.in_doubt:
+        return Verdict.DEVIATED, f"{actual} At that time {'; '.join(stood.unaccounted)}."
     return met_if(authority.within(allowed)), actual
-
-
-def _doubts(stood: board.Board) -> str:
-    found = ["the PAR was open"] if stood.par and stood.par["state"] == "open" else []
-    found += [f"{call['title']} stood" for call in stood.open_emergencies if call["kind"] != "urgent"]
-    found += ["a rescue team was inside"] if stood.inside else []
-    return describe.listed(found)
 
 
 def _silences(record: Record) -> Iterator[Row]:
@@ -149,15 +144,15 @@ def _silence(
         actual = f"{declared}; it stood until the incident closed"
     else:
         actual = f"{declared}; lifted after {duration(end.since(start))}"
-        early = _still_awaited(board.replay(record.events, end.at), until, start)
-        if early and until is SilenceEnd.RESOLVED:  # Under this rule Command may lift it sooner.
+        early = _still_awaited(record, end)
+        if early and until is not SilenceEnd.PAR_COMPLETE:  # Under these rules Command may lift it sooner.
             return (
                 Verdict.NO_EVIDENCE,
                 f"{actual}, {early}. The trail does not say whether Command ordered that.",
             )
         if early:
             return Verdict.DEVIATED, f"{actual}, {early}."
-    if start.is_late and start.data["cause"] != "command":
+    if start.is_backdated and start.data["cause"] != "command":
         return (
             Verdict.NO_EVIDENCE,
             f"{actual}. It was started by a late entry, and only took its time from that.",
@@ -165,14 +160,10 @@ def _silence(
     return Verdict.MET, f"{actual}."
 
 
-def _still_awaited(stood: board.Board, until: SilenceEnd, start: Happening) -> str:
-    """The same test by which the console tells a dispatcher that lifting it is early."""
-    completed = stood.par["completed_at"] if stood.par and stood.par["state"] == "completed" else None
-    calls = [call["title"] for call in stood.open_emergencies if call["kind"] != "pass_alarm"]
-    if until is SilenceEnd.RESOLVED and calls:
-        return f"while {describe.listed(calls)} stood"
-    if until is not SilenceEnd.COMMAND and stood.par and not completed:
-        return "before the PAR was complete"
-    if until is SilenceEnd.PAR_COMPLETE and not (completed and completed >= start.at):
-        return "with no PAR completed since it began"
-    return ""
+def _still_awaited(record: Record, end: Happening) -> str:
+    """From all that is now known of that moment, by the test that the console applied."""
+    before = [
+        event for event in record.of(*KINDS) if event.seq < end.seq or not event.kind.startswith("silence.")
+    ]
+    reasons = assess(before, end.at).against_lifting_silence
+    return f"though {'; '.join(reasons)}" if reasons else ""

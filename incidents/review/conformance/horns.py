@@ -43,12 +43,13 @@ def judge(order: Performance, signal: Signal, earlier: LastBlast | None) -> Iter
             cited = [*delivery.steps_of(known), *events] or [order.placed]
             actual = " ".join(filter(None, words))
             yield Row("horn", order.title, required, verdict, actual, cited, lane.name, assumed)
-    used = {lane.data["crew"] for lane in order.horns}
+    # A horn that an earlier order was still sounding is judged under that one.
+    used = {*(lane.data["crew"] for lane in order.horns), *order.placed.data.get("already_sounding", ())}
     for crew in order.crews:
         if _must_sound(crew, horn) and crew["crew"] not in used:
             actual, name = "It was on scene, and the order left it out.", crew["name"]
             yield Row("horn", order.title, required, Verdict.DEVIATED, actual, [order.placed], name, assumed)
-    if horn.silence and earlier and earlier.purpose == order.placed.data["purpose"]:
+    if order.horns and horn.silence and earlier and earlier.purpose == order.placed.data["purpose"]:
         yield _silence(order, signal, horn, earlier)
 
 
@@ -64,6 +65,8 @@ def last_blast(order: Performance) -> LastBlast | None:
 
 
 def _must_sound(crew: Mapping[str, Any], horn: HornPattern) -> bool:
+    if crew.get("split_from"):
+        return False
     by = horn.sounded_by
     return by is SoundedBy.ALL or (
         crew["kind"] == "engine" if by is SoundedBy.ENGINES else crew["designated"]

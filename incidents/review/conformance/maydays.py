@@ -32,7 +32,8 @@ def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) ->
 
 def _acknowledged(call: Call) -> Row:
     if answer := call.acknowledged:
-        verdict, actual = Verdict.MET, f"By {answer.data['by']}, after {duration(answer.since(call.raised))}."
+        by = f"By {answer.data['by']}" if answer.data["by"] else f"Entered by {answer.actor}"
+        verdict, actual = Verdict.MET, f"{by}, after {duration(answer.since(call.raised))}."
     else:
         verdict, actual = Verdict.NO_EVIDENCE, "No acknowledgement is recorded."
     subject = "reopened" if call.raised.kind == "mayday.reopened" else ""
@@ -133,6 +134,12 @@ def _broadcast(
         *record.of("mayday.not_broadcast", emergency=cleared.data["emergency"]),
     ]
     row = partial(Row, "clearing_broadcast", call.title, "The clearing is broadcast.")
+    for order in (one for one in following if one.kind == "order.placed" and cleared.seq < one.seq < before):
+        if doubts := record.assessment(through=order).unaccounted:
+            yield row(
+                Verdict.DEVIATED, f"Ordered at {record.clock(order.at)}, though {'; '.join(doubts)}.", [order]
+            )
+            return
     tries = [
         row(*_attempt(record, event, rows := sounded.get(event.seq, ())), simulated=_is_simulated(rows))
         for event in following

@@ -28,18 +28,33 @@ def judge(record: Record) -> Iterator[Row]:
             yield _in_cad(par.title, par.end)
     yield from _interval(record, pars)
     yield from _missing(record, pars)
+    yield from _overrides(record)
+
+
+def _overrides(record: Record) -> Iterator[Row]:
+    required = "Everyone is accounted for."
+    for override in record.of("release.overridden"):
+        yield Row("release", SECTION, required, Verdict.DEVIATED, override.summary, [override])
     for override in record.of("accountability.overridden"):
         missing = "; ".join(override.data["unaccounted"])
         actual = f"Closed by override: {missing}. Reason: {override.data['reason']}"
-        yield Row("closing", SECTION, "Everyone is accounted for.", Verdict.DEVIATED, actual, [override])
+        yield Row("closing", SECTION, required, Verdict.DEVIATED, actual, [override])
+    if (
+        record.closing
+        and not record.of("accountability.overridden")
+        and (doubts := record.assessment().unaccounted)
+    ):
+        actual = f"It was closed with no override, though {'; '.join(doubts)}."
+        yield Row("closing", SECTION, required, Verdict.NO_EVIDENCE, actual, [record.closing])
 
 
 def _started(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
+    whole = [par for par in pars if not par.opened.data.get("scope")]
     for purpose, cause in occasions(record):
         rule = record.rules_at(cause.at).par
         if rule is None or purpose not in rule.triggers:
             continue
-        par = next((par for par in pars if par.is_open_at(cause.at) or par.opened.at >= cause.at), None)
+        par = next((par for par in whole if par.is_open_at(cause.at) or par.opened.at >= cause.at), None)
         if par is None:
             verdict, actual = Verdict.NO_EVIDENCE, "No PAR is recorded."
         elif (wait := par.opened.since(cause)) < 0:
@@ -85,9 +100,9 @@ def _hot_first(zones: Iterable[str]) -> bool:
 
 def _completed(par: RollCall) -> Row:
     left = describe.listed(answer["name"] for answer in par.answers if answer["state"] != "accounted")
-    outstanding = f" Outstanding: {left}." if left else ""
+    outstanding = f" Outstanding: {'; '.join(par.doubts) or left}." if par.doubts or left else ""
     if par.end is None:
-        verdict, actual = Verdict.NO_EVIDENCE, f"Still open.{outstanding}"
+        verdict, actual = Verdict.NO_EVIDENCE, f"Not complete.{outstanding}"
     elif par.seconds is None:
         verdict, actual = Verdict.DEVIATED, f"Never completed.{outstanding}"
     else:
@@ -112,6 +127,7 @@ def _interval(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
     rule, arrivals = record.rules_at(record.events[0].at).par, record.of("crew.joined")
     if not (rule and rule.interval_minutes and arrivals):
         return
+    pars = [par for par in pars if not par.opened.data.get("scope")]
     quiet_from: list[Happening | None] = [arrivals[0], *(par.end for par in pars)]
     releases = record.of("crew.released")
     until = [
@@ -133,8 +149,15 @@ def _missing(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
     """One row for each time that a unit came up short, until it was whole again."""
     short: dict[int, Happening] = {}
     spells: list[tuple[Happening, Happening | None]] = []
-    for event in (event for par in pars for event in par.answered):
-        if event.data["state"] == "short":
+    ends = record.of("member.found", "member.never_there")
+    for event in sorted([*(event for par in pars for event in par.answered), *ends], key=lambda one: one.seq):
+        if event in ends:
+            if (
+                event.data["crew"] in short
+                and not record.assessment(through=event).crews[event.data["crew"]].missing
+            ):
+                spells.append((short.pop(event.data["crew"]), event))
+        elif event.data["state"] == "short":
             short.setdefault(event.data["crew"], event)
         elif event.data["crew"] in short:
             spells.append((short.pop(event.data["crew"]), event))
@@ -174,6 +197,6 @@ def _response(record: Record, short: Happening, ended: Happening | None, *, alon
     if ended is None:
         return Verdict.NO_EVIDENCE, "No MAYDAY is recorded yet.", [short]
     # Withdrawing the count, or lowering the head count to meet it, finds nobody.
-    found = (ended.data["counted"] or 0) >= short.data["expected"]
+    found = ended.kind == "member.found" or (ended.data.get("counted") or 0) >= (short.data["expected"] or 1)
     actual = f"After {duration(lasted)}, with no MAYDAY: {ended.summary}"
     return Verdict.MET if found else Verdict.NO_EVIDENCE, actual, [short, ended]

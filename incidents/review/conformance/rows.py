@@ -41,6 +41,7 @@ RULES = {
     "mayday_cleared": "MAYDAY cleared",
     "clearing_broadcast": "Clearing broadcast",
     "pass_alarm": "PASS alarm",
+    "release": "Accounted for at release",
     "closing": "Accounted for at closing",
 }
 BASES = {

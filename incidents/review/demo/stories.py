@@ -70,8 +70,10 @@ def _rescue(stage: Stage, crew: Crew, team: Crew) -> None:
     entry = stage.after(16, accountability.record_measure, call, "rescue_entry", crew=team)
     stage.tick(call, "backup", "technical-rescue", "clear")
     stage.after(265, accountability.record_team_out, entry)
-    stage.after(12, accountability.record_count, crew, crew.size)
     stage.after(7, accountability.clear_emergency, call, found="Firefighter Fictional", confirmed_by=CHIEF)
+    for counted in (crew, team):
+        stage.after(9, accountability.record_count, counted, counted.size)
+    stage.after(4, actions.place_order, stage.incident, "mayday-cleared", ordered_by="incident_commander")
     stage.perform()
     stage.after(3, accountability.tick_checklist, call, "clear")
 

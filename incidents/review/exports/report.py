@@ -113,7 +113,11 @@ def _pars(record: Record) -> list[dict[str, Any]]:
     return [
         {
             "title": f"{par.title}, begun {record.stamp(par.opened.at)}",
-            "outcome": (par.end.summary if par.end else "Still open.")
+            "outcome": (
+                par.end.summary
+                if par.end
+                else f"Not complete: {'; '.join(par.doubts) or 'it is still open'}."
+            )
             + ("" if par.seconds is None else f" It took {duration(par.seconds)}."),
             "units": [
                 [
@@ -216,4 +220,5 @@ def _days(record: Record, events: Sequence[Happening]) -> list[dict[str, Any]]:
 def _with_marks(record: Record, event: Happening) -> str:
     marks = [f"[Entered late, {record.stamp(event.recorded_at)}.]"] if event.is_late else []
     marks += [f"[Corrected by {one.seq}.]" for one in record.of("entry.corrected", corrects=event.seq)]
+    marks += [f"[Voided by {record.voided[event.seq]}.]"] if event.seq in record.voided else []
     return " ".join([event.summary, *marks])

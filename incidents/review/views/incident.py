@@ -20,6 +20,7 @@ from evacportal.audit import keys, patrol
 from evacportal.audit.models import Chain, Event
 from evacportal.audit.reading import politely
 from evacportal.audit.signing import fingerprint
+from incidents.accountability.facts import voided_by
 from incidents.models import Incident
 from incidents.orders.audio import clips_of
 from incidents.review import access, board, chart, playback, seqs
@@ -108,11 +109,12 @@ def trail_page(request: HttpRequest, pk: int) -> HttpResponse:
         event.readable_data | {"seq": event.seq} for event in events.filter(kind="entry.corrected")
     ]
     corrected = {correction.get("corrects"): correction["seq"] for correction in corrections}
+    voided = voided_by(map(happening, events.filter(Q(kind__endswith=".voided") | Q(kind="par.revised"))))
     context = {
         "filters": filters,
         "moment": moment,
         "page": page,
-        "events": [(happening(event), corrected.get(event.seq)) for event in page],
+        "events": [(happening(event), corrected.get(event.seq), voided.get(event.seq)) for event in page],
         **_board(incident, moment.cleaned_data.get("at"), moment.cleaned_data.get("after")),
     }
     return show(request, incident, "trail", context)

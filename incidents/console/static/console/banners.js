@@ -1,19 +1,24 @@
 // The incident's heading, and whatever stands on it: legible from across the room.
 import { act } from "./api.js";
+import { allClearButton } from "./commands.js";
 import { badge, button, h } from "./dom.js";
-import { calls, crewOf, evacuation, here, isOpen, may, operates, timeOf, titleOf } from "./facts.js";
-import { DRILLS, clock, dotted, seconds, span } from "./format.js";
+import { assessment, calls, crewOf, evacuation, here, isOpen, may, operates, signalOf, timeOf, titleOf } from "./facts.js";
+import { DRILLS, capital, clock, dotted, seconds, span } from "./format.js";
 import * as forms from "./forms/accountability.js";
+import { mistake } from "./forms/mistakes.js";
 import * as sceneForms from "./forms/scene.js";
 import * as sound from "./sound.js";
 import { linkBadge } from "./status.js";
-import { store } from "./store.js";
+import { now, store } from "./store.js";
 
 const UNTIL = {
-  par_complete: ["Until the PAR is complete", "The PAR is complete: it can be lifted"],
-  resolved: ["Until it is resolved, or Command lifts it", "Nothing is outstanding: it can be lifted"],
-  command: ["Until Command lifts it", "Until Command lifts it"],
+  par_complete: "Until the PAR is complete",
+  resolved: "Until it is resolved, or Command lifts it",
+  command: "Until Command lifts it",
 };
+// A horn that is going to confirm "off" has done so by now.
+const OFF_MS = 1000;
+const owedSince = new Map();
 
 export function heading() {
   const { scene } = store;
@@ -58,7 +63,7 @@ function call(emergency) {
   const known = dotted(emergency.who, emergency.name, emergency.location, emergency.nature) || "No details yet";
   const answered =
     emergency.acknowledged_at &&
-    `acknowledged by ${emergency.acknowledged_by} after ${span(seconds(emergency.acknowledged_at) - seconds(emergency.declared_at))}`;
+    `acknowledged${emergency.acknowledged_by && ` by ${emergency.acknowledged_by}`} after ${span(seconds(emergency.acknowledged_at) - seconds(emergency.declared_at))}`;
   const acknowledge = button("Acknowledge", () => act(`emergencies/${emergency.id}/acknowledge/`), {
     "aria-label": `Acknowledge ${title}`,
   });
@@ -75,9 +80,14 @@ function call(emergency) {
 
 function evacuated(standing) {
   const { reentry } = store.scene.rules;
+  const effect = "Its signal stops, and its PAR goes with it. If it has sounded, tell the crews by radio.";
+  const voiding = button("Void", () => mistake("the evacuation", `${here}evacuation/void/`, effect), {
+    class: "quiet",
+    "aria-label": "Void the evacuation",
+  });
   if (standing.decision === "awaited") {
     const confirm = button("Command confirms", () => act(`${here}evacuation/confirm/`));
-    const tools = operates() && [confirm, button("Other orders", forms.countermand)];
+    const tools = operates() && [confirm, button("Other orders", forms.countermand), voiding];
     return banner(
       "evacuation",
       "life",
@@ -96,20 +106,50 @@ function evacuated(standing) {
     detail,
     clock(standing.started_at),
     allowed && button("Re-entry", forms.reentry),
+    operates() && voiding,
   );
 }
 
 function silenced({ silence, silence_may_end: mayEnd }) {
-  const early = !mayEnd && silence.until !== "command";
-  const lift = button("Lift silence", early ? forms.liftEarly : () => act(`${here}silence/end/`));
+  const lift = button("Lift silence", mayEnd ? () => act(`${here}silence/end/`) : forms.liftEarly);
   return banner(
     "silence",
     "info",
     "Radio silence",
-    UNTIL[silence.until][Number(mayEnd)],
+    mayEnd && silence.until !== "command" ? "Nothing is outstanding: it can be lifted" : UNTIL[silence.until],
     clock(silence.started_at),
     operates() && lift,
   );
+}
+
+function allClear(state) {
+  const signal = signalOf(store.scene.rules.mayday.all_clear);
+  if (!state || !signal) return null;
+  const detail = state === "due" ? "Everyone is accounted for" : "It waits until everyone is accounted for";
+  return banner("all-clear", "info", state === "due" ? "All-clear is due" : "All-clear is held", detail, operates() && allClearButton(signal));
+}
+
+/** Shown on a closed incident too: closing is one of the things that stop a horn. */
+function unconfirmedOff() {
+  const owed = store.orders.shown.flatMap((order) => order.outputs).filter((output) => output.off_owed_until > now());
+  for (const { id } of owed) if (!owedSince.has(id)) owedSince.set(id, performance.now());
+  const late = owed.filter(({ id }) => performance.now() - owedSince.get(id) > OFF_MS);
+  if (!late.length) return null;
+  const left = Math.ceil(Math.max(...late.map((output) => output.off_owed_until)) - now());
+  return banner(
+    "off",
+    "warning",
+    `Call ${[...new Set(late.map((output) => output.name))].join(", ")}: use the cab's cut-off`,
+    `The horn has not confirmed “off”, and may sound for ${left} s more. The portal keeps trying.`,
+  );
+}
+
+function closed(drill) {
+  const { unaccounted } = assessment();
+  const title = `${drill ? "Drill" : "Incident"} closed${unaccounted.length ? " with people unaccounted for" : ""}`;
+  const detail = `At ${timeOf(store.scene.closed_at)}. The log still takes notes and corrections.`;
+  const who = unaccounted.length ? `${capital(unaccounted.join("; "))}. ` : "";
+  return banner("closed", who && "life", title, who + detail);
 }
 
 export function banners() {
@@ -118,25 +158,22 @@ export function banners() {
     silent: "Real horns and radios stay silent.",
     live: "Real horns will sound and real radios will transmit.",
   }[scene.drill];
-  if (!isOpen())
-    return banner(
-      "closed",
-      "",
-      drill ? "Drill closed" : "Incident closed",
-      `At ${timeOf(scene.closed_at)}. The log still takes notes and corrections.`,
-    );
+  if (!isOpen()) return [unconfirmedOff(), closed(drill)];
   const dead = health.filter((horn) => horn.ok === false && crewOf(horn.crew)).map((horn) => crewOf(horn.crew).label);
   const warnings = [
     dead.length > 0 &&
       `Horn not answering: ${dead.join(", ")}. If a signal is ordered, call ${dead.length > 1 ? "these units" : "this unit"} by radio.`,
+    ...store.sharing,
     ...scene.conflicts.map((conflict) => `Mutual aid: ${conflict}`),
     ...(scene.cad?.held ?? []),
   ];
   return [
     drill && h("p.drill-strip", h("strong", "This is a drill. "), drill),
     calls().map(call),
+    unconfirmedOff(),
     evacuation() && evacuated(evacuation()),
     accountability.silence && silenced(accountability),
+    allClear(assessment().all_clear),
     warnings.map((text) => text && h("p.notice.warning", text)),
   ];
 }

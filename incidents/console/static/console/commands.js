@@ -3,7 +3,8 @@ import { Refused, act, api, complain, dismiss } from "./api.js";
 import { button, h } from "./dom.js";
 import {
   KINDS,
-  calls,
+  assessment,
+  callsRoll,
   evacuation,
   here,
   isOpen,
@@ -14,18 +15,21 @@ import {
   signalOf,
 } from "./facts.js";
 import { AUTHORITIES, capital, seconds } from "./format.js";
+import * as forms from "./forms/orders.js";
 import { confirmation, guarded } from "./guard.js";
 import * as sound from "./sound.js";
-import { boot, draw, now, store } from "./store.js";
+import { boot, draw, now, pressedAt, store } from "./store.js";
 
 const AT_ONCE_SECONDS = 20;
+const RECOUNT = " Every unit will be counted again. Repeat keeps the counts.";
 let unanswered = null;
 let chosen = may.command ? "incident_commander" : null;
 
-/** Dispatchers and commanders pass on anyone's order. Others give only their own. */
+/** Dispatchers and commanders pass on anyone's order, those whom the SOP names first. Others give only their own. */
 function authorities(signal) {
-  const own = [may.safety && "safety_officer", (may.safety || may.member) && "any_member"].filter(Boolean);
-  return may.operate ? signal.ordered_by : own.filter((each) => signal.ordered_by.includes(each));
+  if (may.operate) return [...new Set([...signal.ordered_by, ...Object.keys(AUTHORITIES)])];
+  if (may.safety) return ["safety_officer"];
+  return may.member && signal.ordered_by.includes("any_member") ? ["any_member"] : [];
 }
 
 const authorityFor = (signal) => authorities(signal).find((each) => each === chosen) ?? authorities(signal)[0];
@@ -41,13 +45,27 @@ function whose(signal) {
   return `on the order of ${nameFor(authority) || AUTHORITIES[authority]}`;
 }
 
-/** The key comes from the latest order that this page knows, so two people who press at once make one order. */
+/** One that the server would refuse without a reason asks for the reason first. */
 function prepareOrder(signal, path) {
   const authority = authorityFor(signal);
-  const body = { signal: signal.key, ordered_by: authority, ordered_by_name: nameFor(authority).slice(0, 120) };
-  let after = store.orders.latest[signal.key] ?? 0;
+  const send = sender(signal, path, { ordered_by: authority, ordered_by_name: nameFor(authority).slice(0, 120) });
+  const title = `${signal.name}, by override`;
+  const { unaccounted } = assessment();
   sound.unlock();
-  return async () => {
+  if (signal.purpose === "mayday_cleared" && unaccounted.length)
+    return () => forms.override({ title, why: `Not accounted for: ${unaccounted.join("; ")}.`, send });
+  if (!signal.ordered_by.includes(authority)) {
+    const why = `The SOP does not let ${AUTHORITIES[authority]} order this.`;
+    return () => forms.override({ title, why, reasons: signal.purpose === "evacuation" ? forms.URGENT_REASONS : [], send });
+  }
+  return () => send().catch(complain);
+}
+
+/** The key comes from the latest order that this page knows, so two people who press at once make one order. */
+function sender(signal, path, whose) {
+  let after = store.orders.latest[signal.key] ?? 0;
+  return async (more) => {
+    const body = { signal: signal.key, ...whose, ...more, at: pressedAt() };
     sound.unlock();
     document.dispatchEvent(new Event("simulators:listen"));
     try {
@@ -55,27 +73,38 @@ function prepareOrder(signal, path) {
         const order = await api(path, body, { key: `console:${boot.id}:${signal.key}:${after}` });
         // A page that is behind gets an old order back, and must not take that for its own.
         const recent = now() - seconds(order.ordered_at) < AT_ONCE_SECONDS;
-        if (order.created || (recent && !["stopped", "missed"].includes(order.state))) break;
+        if (order.created || order.id === after || (recent && !["stopped", "missed"].includes(order.state))) break;
         after = order.id;
       }
       if (store.unsent) dismiss();
       store.unsent = null;
     } catch (error) {
+      if (!(error instanceof Refused) || error.code === "unaccounted_for" || error.fields.override_reason) throw error;
       store.unsent = signal.key;
-      complain(
-        error instanceof Refused ? new Refused(`${signal.name} may not have gone out. ${error.message}`) : error,
-      );
+      throw new Refused(`${signal.name} may not have gone out. ${error.message}`);
+    } finally {
+      draw();
     }
-    draw();
   };
+}
+
+export function allClearButton(signal) {
+  return guarded({
+    id: "all-clear",
+    label: assessment().in_doubt ? "Override" : "Broadcast",
+    "aria-label": `${assessment().in_doubt ? "Override and broadcast" : "Broadcast"} the all-clear`,
+    question: `${signal.name}, ${whose(signal)}?`,
+    prepare: () => prepareOrder(signal, `${here}orders/`),
+  });
 }
 
 function signalButton(signal, props) {
   const sounding = store.orders.shown.some((order) => order.signal === signal.key && isUnderWay(order));
+  const recount = signal.purpose === "evacuation" && evacuation() && signal.script.length > 0;
   return guarded({
     id: `signal-${signal.key}`,
     label: drill() + signal.name,
-    question: `${drill()}${signal.name} at ${store.scene.address}, ${whose(signal)}?`,
+    question: `${drill()}${signal.name} at ${store.scene.address}, ${whose(signal)}?${recount ? RECOUNT : ""}`,
     prepare: () => prepareOrder(signal, `${here}orders/`),
     disabled: sounding,
     ...props,
@@ -84,11 +113,10 @@ function signalButton(signal, props) {
 }
 
 function repeatButton() {
-  const stale = (order) => order.purpose === "mayday_cleared" && calls().some((call) => call.kind === "mayday");
-  const over = (order) =>
-    ["mayday", "urgent"].includes(order.purpose) && !calls().some((call) => call.kind === order.purpose);
-  const orders = store.orders.shown.filter((order) => signalOf(order.signal) && !stale(order) && !over(order));
-  const order = (evacuation() && orders.find((each) => each.purpose === "evacuation")) || orders[0];
+  const orders = store.orders.shown.filter(
+    (order) => signalOf(order.signal) && !order.voided_at && assessment().true_signals.includes(order.purpose),
+  );
+  const order = orders.find((each) => each.purpose === "evacuation") ?? orders[0];
   const signal = order && signalOf(order.signal);
   return guarded({
     id: "repeat",
@@ -106,7 +134,7 @@ function stopButton() {
   );
   const stop = () => {
     sound.hush();
-    act(`${here}stop/`);
+    act(`${here}stop/`, { at: pressedAt() });
   };
   const note = running.length > 1 ? "All signals" : running.length ? "The signal" : "None sounding";
   // Never disabled: a page that is behind must still be able to stop a horn.
@@ -117,6 +145,9 @@ function stopButton() {
     words,
   );
 }
+
+const stopHornsButton = () =>
+  button("Stop horns", () => act(`${here}stop/`, { only: "horn", at: pressedAt() }), { class: "minor" });
 
 /** Each press is a call of its own, unless the last one got no answer and may have been recorded. */
 export function declaring(kind, details = {}) {
@@ -136,7 +167,8 @@ function callButton(kind, note) {
 }
 
 function authorityChoice(signal) {
-  const options = authorities(signal).map((value) => h("option", { value }, capital(AUTHORITIES[value])));
+  const words = (value) => capital(AUTHORITIES[value]) + (signal.ordered_by.includes(value) ? "" : " (override)");
+  const options = authorities(signal).map((value) => h("option", { value }, words(value)));
   const onchange = (event) => draw((chosen = event.target.value));
   return (
     options.length > 1 &&
@@ -154,6 +186,8 @@ function others() {
     "div.other-commands",
     main && authorityChoice(main),
     offered.map((signal) => signalButton(signal, { class: "minor" })),
+    callsRoll() && store.scene.signals.some((signal) => signal.horn) && stopHornsButton(),
+    callsRoll() && main && button("Given by voice", forms.givenByVoice, { class: "minor" }),
     callButton("urgent"),
     button("Log PASS alarm", () => declaring("pass_alarm")(), { class: "minor" }),
   );
@@ -172,7 +206,8 @@ export function commands() {
         "aria-keyshortcuts": "Alt+Shift+E",
       }),
     callButton("mayday", "Hold to declare"),
-    may.operate && [stopButton(), repeatButton()],
+    callsRoll() && stopButton(),
+    may.operate && repeatButton(),
     confirmation(),
   );
   return [bar, others()];

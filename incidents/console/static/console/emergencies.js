@@ -1,9 +1,10 @@
 // Each MAYDAY, URGENT call and PASS alarm, and the checklists.
 import { act } from "./api.js";
 import { badge, button, fill, h, isEdited, panel } from "./dom.js";
-import { calls, here, operates, timeOf, titleOf } from "./facts.js";
+import { calls, callsRoll, here, operates, timeOf, titleOf } from "./facts.js";
 import { clock, dotted } from "./format.js";
 import * as forms from "./forms/emergencies.js";
+import { guarded } from "./guard.js";
 import { store } from "./store.js";
 
 const NARROW_PIXELS = 900;
@@ -69,11 +70,14 @@ function measure(taken) {
     dotted(taken.name, taken.note),
   );
   const out = operates() && button("Team is out", () => act(`measures/${taken.id}/out/`), { class: "counted" });
+  const undo = callsRoll() && button("Still inside", () => act(`measures/${taken.id}/out/void/`), { class: "quiet" });
+  const label = `Void: ${dotted(forms.measures()[taken.kind].done, taken.name)}`;
   return h(
-    "li.task",
+    "li.task.measure",
     { key: taken.id },
     words,
-    inside ? [clock(taken.at), out] : taken.out_at && badge(`Out ${timeOf(taken.out_at)}`, "good"),
+    inside ? [clock(taken.at), out] : taken.out_at && [badge(`Out ${timeOf(taken.out_at)}`), undo],
+    operates() && button("Void", () => forms.voidMeasure(taken), { class: "quiet", "aria-label": label }),
   );
 }
 
@@ -93,6 +97,16 @@ function response(call) {
   ];
 }
 
+function broadcastButton(call) {
+  return guarded({
+    id: `broadcast-${call.id}`,
+    label: "Broadcast again",
+    "aria-label": `Broadcast again: ${titleOf(call)}`,
+    question: `Broadcast ${titleOf(call)} again?`,
+    prepare: () => () => act(`emergencies/${call.id}/broadcast/`),
+  });
+}
+
 function openCard(call, first) {
   const mayday = call.kind === "mayday";
   const rule = store.scene.rules.mayday;
@@ -102,6 +116,7 @@ function openCard(call, first) {
     : call.kind === "pass_alarm" && seconds && `Past ${seconds} s, send those nearest to check it.`;
   const tools = operates() && [
     button("Unit", () => forms.assignCall(call), { class: "quiet", "aria-label": `Unit of ${titleOf(call)}` }),
+    button("Void", () => forms.voidCall(call), { class: "quiet", "aria-label": `Void ${titleOf(call)}` }),
     button(mayday ? "Clear" : "Resolve", () => forms.clear(call), {
       "aria-label": `${mayday ? "Clear" : "Resolve"} ${titleOf(call)}`,
     }),
@@ -119,7 +134,8 @@ function openCard(call, first) {
     h(
       "div.panel-body.stack",
       call.broadcast_fault &&
-        h("p.notice.warning", `It was not broadcast: announce it by voice. ${call.broadcast_fault}`),
+        h("p.notice.warning", `Announce it by voice, or broadcast it again. ${call.broadcast_fault}`),
+      operates() && store.scene.signals.some((signal) => signal.purpose === call.kind) && broadcastButton(call),
       advice && h("p.muted", advice),
       report(call),
       mayday && response(call),
@@ -133,17 +149,20 @@ function cleared(call) {
   const found = call.found && `${call.found} found, confirmed by ${call.confirmed_by}`;
   const words = h(
     "div",
-    h("p", h("strong", titleOf(call)), ` cleared ${timeOf(call.cleared_at)}`),
+    h("p", h("strong", titleOf(call)), ` ${call.voided_at ? "voided as a mistake" : "cleared"} ${timeOf(call.cleared_at)}`),
     h("p.muted", dotted(found, call.outcome)),
   );
   const unsaid =
     call.broadcast_fault &&
     h("li.notice.warning", `The all-clear was not broadcast: announce it by voice. ${call.broadcast_fault}`);
-  const reopen = operates() && button("Reopen", () => forms.reopen(call), { "aria-label": `Reopen ${titleOf(call)}` });
+  const reopen =
+    operates() &&
+    !call.voided_at &&
+    button("Reopen", () => forms.reopen(call), { "aria-label": `Reopen ${titleOf(call)}` });
   return [
     h("li.task", { key: `call-${call.id}` }, words, reopen),
     unsaid,
-    call.measures.filter((each) => each.kind === "rescue_entry" && !each.out_at).map(measure),
+    call.measures.filter((each) => each.kind === "rescue_entry").map(measure),
   ];
 }
 

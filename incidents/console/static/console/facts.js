@@ -6,6 +6,8 @@ export const may = boot.may;
 export const here = `incidents/${boot.id}/`;
 export const isOpen = () => !store.scene.closed_at;
 export const operates = () => may.operate && isOpen();
+/** Safety officers may call the roll and press Stop too. */
+export const callsRoll = () => (may.operate || may.safety) && isOpen();
 export const timeOf = (iso) => local(seconds(iso), store.scene.department.time_zone)[1];
 export const crewOf = (id) => store.scene.crews.find((crew) => crew.crew === id);
 export const signalOf = (key) => store.scene.signals.find((signal) => signal.key === key);
@@ -26,23 +28,9 @@ export const calls = () =>
     .filter((call) => !call.cleared_at)
     .sort((a, b) => RANKS.indexOf(a.kind) - RANKS.indexOf(b.kind) || a.id - b.id);
 
-export const teamsInside = () =>
-  store.accountability.emergencies
-    .flatMap((call) => call.measures)
-    .filter((each) => each.kind === "rescue_entry" && !each.out_at);
-
-export function outstanding() {
-  const { par } = store.accountability;
-  return par?.state === "open" ? par.answers.filter((answer) => answer.state !== "accounted") : [];
-}
-
-export const unaccounted = () => [
-  ...outstanding().map((answer) => answer.name),
-  ...calls()
-    .filter((call) => call.kind !== "urgent")
-    .map(titleOf),
-  ...teamsInside().map((team) => `${team.name || team.note} (inside on a rescue)`),
-];
+/** The server's word on who is in doubt. Nothing in the browser works that out. */
+export const assessment = () => store.accountability.assessment;
+export const statusOf = (id) => assessment().crews.find((status) => status.crew === id);
 
 export const endOf = (step) => step.start + step.seconds;
 export const offsetOf = (order) => now() - order.origin;
@@ -57,12 +45,13 @@ export function stepsOf(order, output) {
 
 export function lengthOf(order) {
   const shift = Math.max(0, ...order.outputs.map((output) => output.shift ?? 0));
-  return Math.max(0, ...[...order.plan.radio, ...order.plan.horn].map(endOf)) + shift;
+  const going = ["radio", "horn"].filter((part) => part !== order.stopped_part);
+  return Math.max(0, ...going.flatMap((part) => order.plan[part]).map(endOf)) + shift;
 }
 
 export function isUnderWay(order) {
   const waiting = store.status.workers && order.outputs.some((output) => output.state === "waiting");
   const byHand = order.outputs.some((output) => output.state === "manual");
   const inTime = offsetOf(order) < lengthOf(order);
-  return order.stop_offset === null && (isUnfinished(order) ? inTime || waiting : inTime && byHand);
+  return order.stop_offset === null && order.state !== "missed" && (isUnfinished(order) ? inTime || waiting : inTime && byHand);
 }

@@ -8,7 +8,7 @@ import { calls, evacuation, isOpen, isUnderWay, mainSignal, titleOf } from "./fa
 import { dotted } from "./format.js";
 import { disarm } from "./guard.js";
 import { goLive } from "./link.js";
-import { log, resources } from "./log.js";
+import { divisions, log, resources } from "./log.js";
 import { fallback, prompts } from "./prompts.js";
 import { mine, noteMovedRows, people } from "./rollcall.js";
 import { closeSheet } from "./sheet.js";
@@ -27,6 +27,7 @@ const PARTS = {
   mine,
   people,
   duties,
+  divisions,
   resources,
   emergencies,
   log,

@@ -1,9 +1,10 @@
 // The channels and mutual aid, and the trail as it grows.
 import { act, complain, get } from "./api.js";
 import { badge, button, h, panel } from "./dom.js";
-import { here, may, operates, timeOf } from "./facts.js";
+import { callsRoll, here, may, operates, timeOf } from "./facts.js";
 import { dotted, seconds } from "./format.js";
 import * as forms from "./forms/accountability.js";
+import * as crewForms from "./forms/crews.js";
 import * as sceneForms from "./forms/scene.js";
 import { draw, store } from "./store.js";
 
@@ -34,6 +35,25 @@ function guest(department) {
   const tool =
     may.own && button("End access", remove, { class: "quiet", "aria-label": `End access: ${department.name}` });
   return h("li.task", { key: department.slug }, h("p", h("strong", department.name), " ", badge("Mutual aid")), tool);
+}
+
+function division(each) {
+  const units = store.scene.crews.filter((crew) => crew.division === each.division).map((crew) => crew.label);
+  const par = () => act(`${here}pars/`, { division: each.division });
+  return h(
+    "li.task",
+    { key: each.division },
+    h("div", h("p", h("strong", each.name), " ", each.supervisor), h("p.muted", units.join(", ") || "No unit yet")),
+    callsRoll() && button("PAR", par, { "aria-label": `PAR of ${each.name}` }),
+    operates() && button("Edit", () => crewForms.division(each), { class: "quiet", "aria-label": `Edit ${each.name}` }),
+  );
+}
+
+export function divisions() {
+  const listed = store.scene.divisions;
+  const tools = operates() && button("Add division", () => crewForms.division());
+  const body = listed.length > 0 && h("ul.plain.panel-body", listed.map(division));
+  return (tools || body) && panel("Divisions and groups", { tools }, body);
 }
 
 export function resources() {

@@ -2,10 +2,9 @@
 import { Refused, act, complain } from "./api.js";
 import { badge, button, h, panel } from "./dom.js";
 import {
-  calls,
+  assessment,
   crewOf,
   endOf,
-  evacuation,
   isOpen,
   isUnfinished,
   lengthOf,
@@ -30,35 +29,31 @@ const setAside = new Set();
 export const isStalled = (order) =>
   isUnfinished(order) && (!store.status.workers || (order.state === "pending" && offsetOf(order) > UNCLAIMED_SECONDS));
 
+/** An evacuation or a MAYDAY does not wait in silence for a device that another signal holds. */
+function isHeldUp(order, output) {
+  const waits = output.state === "waiting" && isUnfinished(order) && output.held_by && order.prompt_after !== null;
+  const first = stepsOf(order, output).find((step) => !["sent", "confirmed"].includes(output.steps[step.index]));
+  return Boolean(waits && first && offsetOf(order) - first.start > order.prompt_after);
+}
+
 export function needsAPerson(order, output) {
   const delivered = (step) => ["confirmed", "sent", "manual"].includes(output.steps[step.index]);
   const undone = () => !stepsOf(order, output).every(delivered);
-  return output.failed || ((output.state === "manual" || isStalled(order)) && undone());
+  const unserved = output.state === "manual" || isStalled(order) || isHeldUp(order, output);
+  return !output.stop_reason && (output.failed || (unserved && undone()));
 }
 
 /** Nobody is told to give an order that has been stopped, replaced or overtaken by events. */
-function stillStands(order) {
-  const open = (kind) => calls().some((call) => call.kind === kind);
-  const stands = {
-    evacuation: evacuation(),
-    mayday: open("mayday"),
-    urgent: open("urgent"),
-    mayday_cleared: !open("mayday"),
-  };
-  const replaced = store.orders.latest[order.signal] !== order.id;
-  return (
-    order.stop_offset === null &&
-    !replaced &&
-    !setAside.has(order.id) &&
-    (!(order.purpose in stands) || stands[order.purpose])
-  );
-}
+const stillStands = (order) => assessment().standing_orders.includes(order.id) && !setAside.has(order.id);
 
 function why(order, outputs) {
   if (isStalled(order)) return "No worker is performing this order";
-  return capital(
-    [...new Set(outputs.map((output) => (output.failed ? "a device failed" : output.why_manual)))].join("; "),
-  );
+  if (order.state === "missed") return "The portal did not sound this order in time";
+  const reason = (output) => {
+    if (output.failed) return "a device failed";
+    return isHeldUp(order, output) ? `${output.name} is held by ${output.held_by}` : output.why_manual;
+  };
+  return capital([...new Set(outputs.map(reason))].join("; "));
 }
 
 const playButton = (url) =>

@@ -2,9 +2,21 @@
 import { act } from "./api.js";
 import { declaring } from "./commands.js";
 import { badge, button, h, panel } from "./dom.js";
-import { calls, crewOf, here, isOpen, may, operates, outstanding, teamsInside, timeOf } from "./facts.js";
+import {
+  assessment,
+  calls,
+  callsRoll,
+  crewOf,
+  evacuation,
+  here,
+  isOpen,
+  may,
+  operates,
+  statusOf,
+  timeOf,
+} from "./facts.js";
 import { capital, clock, dotted, plural, seconds, span } from "./format.js";
-import * as forms from "./forms/accountability.js";
+import * as forms from "./forms/counts.js";
 import * as sceneForms from "./forms/scene.js";
 import { guarded } from "./guard.js";
 import { draw, now, store } from "./store.js";
@@ -12,7 +24,7 @@ import { draw, now, store } from "./store.js";
 const STEADY_MS = 1500;
 const REACTION_MS = 400;
 const MOVED_PIXELS = 40;
-const URGENCY = { short: 0, over: 1, waiting: 1, heard: 1, accounted: 2 };
+const URGENCY = { short: 0, held: 0, over: 1, waiting: 1, heard: 1, accounted: 2, not_called: 3 };
 const TRIGGERS = {
   evacuation: "After the evacuation order",
   mayday: "After the MAYDAY",
@@ -43,136 +55,144 @@ export function noteMovedRows() {
   }
 }
 
-function status(answer) {
-  const count = `${answer.counted} of ${answer.expected}`;
-  return {
-    waiting: ["No answer"],
+function statusBadge(status) {
+  const count = `${status.counted} of ${status.expected}`;
+  const [words, tone] = {
+    not_called: [store.accountability.par && "Not in this PAR"],
+    waiting: ["Not counted"],
     heard: ["Heard, not counted", "info"],
-    short: [`${answer.expected - answer.counted} missing: ${count}`, "life"],
+    short: [dotted(`${status.missing.length} missing`, status.counted !== null && status.expected && count), "life"],
     over: [`Too many: ${count}`, "warning"],
-    accounted: [`Counted ${count}`, "good"],
-  }[answer.state];
+    held: ["In doubt", "life"],
+    accounted: [`Counted ${count}${status.called ? "" : " earlier"}`, status.safe && "good"],
+  }[status.state];
+  return words && badge(words, tone || "");
 }
 
-function about(crew) {
+/** A count from before a call that names nobody keeps its number, and loses its green. */
+const markOf = (status) => (status.state === "accounted" && !status.safe ? "counted-before" : status.state);
+
+function about(crew, status) {
   const horn = store.health.find((each) => each.crew === crew.crew);
-  const inside = teamsInside().some((team) => team.crew === crew.crew);
   const zone = crew.zone !== "unknown" && badge(`${capital(crew.zone)} zone`, crew.zone === "hot" ? "warning" : "");
   const size = crew.size === null ? "Head count not known" : `Crew of ${crew.size}`;
-  const name = operates()
-    ? button(crew.label, () => sceneForms.editCrew(crew), { class: "unit-name", "aria-label": `Edit ${crew.label}` })
-    : h("span.unit-name", crew.label);
+  const division = store.scene.divisions.find((each) => each.division === crew.division);
+  const name =
+    operates() && !status.released
+      ? button(crew.label, () => sceneForms.editCrew(crew), { class: "unit-name", "aria-label": `Edit ${crew.label}` })
+      : h("span.unit-name", crew.label);
   return {
     name,
     zone,
-    flags: [
-      inside && badge("Inside on a rescue", "life"),
-      horn?.ok === false && badge("Horn not answering", "warning"),
-    ],
-    facts: dotted(size, crew.assignment, crew.last_location && `last at ${crew.last_location}`, crew.names),
+    flags: [status.released && badge("Released"), horn?.ok === false && badge("Horn not answering", "warning")],
+    facts: dotted(
+      size,
+      division?.name,
+      crew.assignment,
+      crew.last_location && `last at ${crew.last_location}`,
+      crew.names,
+    ),
   };
 }
 
-function answering(answer, crew) {
+function answering(status, crew) {
   const { par } = store.accountability;
-  const named = (label) => ({ "aria-label": `${label}: ${answer.name}`, key: label });
-  const other = (label) => button(label, () => forms.count(answer), named(label));
-  if (answer.state === "accounted")
-    return [button("Change count", () => forms.count(answer), { ...named("Change count"), class: "quiet" })];
-  const all = `All ${answer.expected} ${par.trigger === "evacuation" ? "out" : "counted"}`;
+  const { seq: seen } = assessment();
+  const named = (label) => ({ "aria-label": `${label}: ${status.name}`, key: label });
+  const other = (label, props) => button(label, () => forms.count(status), { ...named(label), ...props });
+  if (!status.in_doubt) return other(status.called ? "Change count" : "Report missing", { class: "quiet" });
+  const all = `All ${status.expected} ${evacuation() ? "out" : "counted"}`;
+  const who = status.missing.filter(Boolean).join(", ");
   const mayday = guarded({
-    id: `mayday-for-${answer.crew}`,
+    id: `mayday-for-${status.crew}`,
     class: "life",
     label: "MAYDAY",
-    "aria-label": `MAYDAY for ${answer.name}`,
-    question: `Declare a MAYDAY for ${dotted(answer.missing, answer.name, crew.last_location)}?`,
-    prepare: () => declaring("mayday", { crew: answer.crew, who: answer.missing }),
+    "aria-label": `MAYDAY for ${status.name}`,
+    question: `Declare a MAYDAY for ${dotted(who, status.name, crew.last_location)}?`,
+    prepare: () => declaring("mayday", { crew: status.crew, who: who.slice(0, 200) }),
   });
-  const declared = calls().some((call) => call.kind === "mayday" && call.crew === answer.crew);
+  const declared = calls().some((call) => call.kind === "mayday" && call.crew === status.crew);
+  if (status.state === "short")
+    return [!declared && mayday, button("Found", () => forms.found(status), named("Found")), other("Other count")];
+  if (status.state === "held") return other("Count");
   // "Heard" keeps its place once pressed, so that a second tap cannot land on the count.
-  const heard = button("Heard", () => act(`crews/${answer.crew}/heard/`, { heard: !answer.heard_at }), {
+  const heard = button("Heard", () => act(`crews/${status.crew}/heard/`, { heard: !status.heard_at }), {
     ...named("Heard"),
-    "aria-pressed": Boolean(answer.heard_at),
+    "aria-pressed": Boolean(status.heard_at),
   });
   const count = (event) => {
-    if (event.detail === 0 || !hasJustMoved(answer.crew))
-      act(`crews/${answer.crew}/count/`, { counted: answer.expected, par: par.id });
+    if (event.detail === 0 || !hasJustMoved(status.crew))
+      act(`crews/${status.crew}/count/`, { counted: status.expected, par: par?.id, seen });
   };
   return [
-    answer.state === "short" && !declared ? mayday : answer.counted === null && heard,
-    answer.expected !== null &&
-      button(all, count, { ...named(all), class: "counted", "aria-disabled": hasJustMoved(answer.crew) }),
-    other(answer.expected === null ? "Count" : "Other count"),
+    par && status.counted === null && heard,
+    status.expected !== null &&
+      button(all, count, { ...named(all), class: "counted", "aria-disabled": hasJustMoved(status.crew) }),
+    other(status.expected === null ? "Count" : "Other count"),
   ];
 }
 
-function row(crew, answer, answers = operates()) {
-  const { name, zone, flags, facts } = about(crew);
-  const times =
-    answer &&
-    dotted(answer.missing && `Missing: ${answer.missing}`, answer.counted_at && `counted ${timeOf(answer.counted_at)}`);
+function row(status, answers = callsRoll()) {
+  // A crew that was released while in doubt is no longer on scene, and keeps its row.
+  const crew = crewOf(status.crew) ?? { crew: status.crew, label: status.name, zone: "unknown", size: status.expected };
+  const { name, zone, flags, facts } = about(crew, status);
+  const why = status.reason !== "it has not been counted" && status.reason;
   return h(
     "li.unit",
-    { key: crew.crew, class: answer?.state, "data-crew": crew.crew },
-    h(
-      "div.unit-about",
-      name,
-      h(
-        "div.row",
-        answer ? badge(...status(answer)) : store.accountability.par && badge("Not in this PAR", "warning"),
-        flags,
-      ),
-    ),
-    answer && answers && h("div.unit-answers", answering(answer, crew)),
-    h("p.muted", zone, capital(dotted(times, facts))),
+    { key: crew.crew, class: markOf(status), "data-crew": crew.crew },
+    h("div.unit-about", name, h("div.row", statusBadge(status), flags)),
+    answers && h("div.unit-answers", answering(status, crew)),
+    why && h("p.doubt", `${capital(why)}.`),
+    h("p.muted", zone, capital(dotted(status.counted_at && `counted ${timeOf(status.counted_at)}`, facts))),
   );
 }
 
 /** Outstanding units come first, but rows hold still under a hand: the next tap must not land on another unit. */
 function rows() {
-  const answers = (store.accountability.par?.answers ?? []).filter((answer) => crewOf(answer.crew));
-  const ranked = [...answers].sort((a, b) => URGENCY[a.state] - URGENCY[b.state]).map((answer) => answer.crew);
-  const wanted = [...new Set([...ranked, ...store.scene.crews.map((crew) => crew.crew)])];
-  places = performance.now() - touched < STEADY_MS ? [...new Set([...places.filter(crewOf), ...wanted])] : wanted;
-  const byCrew = new Map(answers.map((answer) => [answer.crew, answer]));
+  const called = (store.accountability.par?.answers ?? []).map((answer) => answer.crew);
+  const listed = [...new Set([...called, ...assessment().crews.map((status) => status.crew)])].filter(statusOf);
+  const wanted = listed.sort((a, b) => URGENCY[statusOf(a).state] - URGENCY[statusOf(b).state]);
+  places = performance.now() - touched < STEADY_MS ? [...new Set([...places.filter(statusOf), ...wanted])] : wanted;
   return h(
     "ul.plain.units",
-    places.map((id) => row(crewOf(id), byCrew.get(id))),
+    places.map((id) => row(statusOf(id))),
   );
 }
 
 function tally(par) {
-  const left = outstanding().length;
-  const counted = par.answers.reduce((sum, answer) => sum + Math.min(answer.counted ?? 0, answer.expected ?? 0), 0);
-  const expected = par.answers.reduce((sum, answer) => sum + (answer.expected ?? 0), 0);
-  const people = `${counted} of ${expected}${par.answers.some((answer) => answer.expected === null) ? " or more" : ""} people counted`;
+  const { crews, unaccounted, people_counted: counted, people_expected: expected } = assessment();
+  const called = crews.filter((status) => status.called);
+  const left = crews.filter((status) => status.in_doubt).length;
+  const people = `${counted} of ${expected}${called.some((status) => status.expected === null) ? " or more" : ""} people counted`;
   const words = {
-    open: par.answers.length ? `${plural(left, "unit")} outstanding` : "No unit is listed",
-    complete: "PAR complete",
+    open: left ? `${plural(left, "unit")} outstanding` : "PAR not complete",
+    complete: par.scope ? `PAR of ${par.scope} complete` : "PAR complete",
   };
   const ended =
     par.state === "complete" &&
+    par.ended_at &&
     `at ${timeOf(par.ended_at)}${store.scene.rules.par.in_cad ? ", to be noted in CAD" : ""}`;
+  const detail =
+    par.state === "open" && !left
+      ? capital(unaccounted.join("; "))
+      : dotted(people, par.state === "open" && par.scope, ended || TRIGGERS[par.trigger]);
+  const grave = crews.some((status) => ["short", "held"].includes(status.state)) || (par.state === "open" && !left);
   return h(
     "div.tally",
-    { class: par.answers.some((answer) => answer.state === "short") ? "short" : par.state },
-    h(
-      "div",
-      h("strong", words[par.state] ?? "PAR not completed"),
-      h("p", dotted(people, ended || TRIGGERS[par.trigger])),
-    ),
+    { class: grave ? "short" : par.state },
+    h("div", h("strong", words[par.state] ?? "PAR not completed"), h("p", detail)),
     clock(par.opened_at, par.ended_at),
     h(
       "div.segments",
       { "aria-hidden": true },
-      par.answers.map((answer) => h("span", { class: answer.state })),
+      called.map((status) => h("span", { class: markOf(status) })),
     ),
   );
 }
 
 function nextPar(par) {
   const { minutes } = store.scene.rules.par;
-  const left = seconds(par?.ended_at ?? store.scene.opened_at) + minutes * 60 - now();
+  const left = seconds(assessment().all_counted_at ?? store.scene.opened_at) + minutes * 60 - now();
   return minutes && isOpen() && par?.state !== "open"
     ? badge(left > 0 ? `Next PAR in ${span(left)}` : "A PAR is due", left > 0 ? "" : "warning")
     : null;
@@ -180,21 +200,22 @@ function nextPar(par) {
 
 export function people() {
   const { par } = store.accountability;
-  const { crews, rules, cad } = store.scene;
+  const { rules, cad } = store.scene;
   const open = par?.state === "open";
   const tools = [
     nextPar(par),
-    operates() && [
+    callsRoll() && [
       !open && button("Start PAR", () => act(`${here}pars/`), { key: "start" }),
-      button("Add unit", sceneForms.addCrew),
+      button("PAR of…", forms.chooseForPar),
     ],
+    operates() && button("Add unit", sceneForms.addCrew),
   ];
   return panel(
     par ? "PAR" : "Units",
     { tools, key: "people" },
     par && tally(par),
     open && rules.par.instruction && h("p.instruction", rules.par.instruction),
-    crews.length
+    assessment().crews.length
       ? rows()
       : h("p.empty", "No unit is listed. Add each one on scene, so that its horn sounds and it is called in a PAR."),
     cad?.expected.length > 0 &&
@@ -204,12 +225,10 @@ export function people() {
 
 /** A company officer's own unit, first on their phone. */
 export function mine() {
-  const answers = (store.accountability.par?.answers ?? []).filter(
-    (answer) => may.units.includes(answer.unit) && crewOf(answer.crew),
-  );
+  const own = assessment().crews.filter((status) => may.units.includes(status.unit));
   const list = h(
     "ul.plain.units",
-    answers.map((answer) => row(crewOf(answer.crew), answer, true)),
+    own.map((status) => row(status, true)),
   );
-  return answers.length > 0 && isOpen() && !may.operate && panel("Answer for your unit", { class: "mine" }, list);
+  return own.length > 0 && isOpen() && !may.operate && panel("Answer for your unit", { class: "mine" }, list);
 }

@@ -1,5 +1,5 @@
 // What is sounding, what comes next, and what is known of each output.
-import { badge, h, panel } from "./dom.js";
+import { badge, button, h, panel } from "./dom.js";
 import {
   endOf,
   isOpen,
@@ -8,13 +8,15 @@ import {
   lengthOf,
   mainSignal,
   offsetOf,
+  operates,
   signalOf,
   stepsOf,
   timeOf,
 } from "./facts.js";
 import { AUTHORITIES, dotted, span } from "./format.js";
+import { mistake } from "./forms/mistakes.js";
 import { isStalled, needsAPerson, script } from "./prompts.js";
-import { store } from "./store.js";
+import { now, store } from "./store.js";
 
 const RESULTS = {
   failed: ["Failed", "warning"],
@@ -31,9 +33,10 @@ function result(order, output) {
   const statuses = Object.values(output.steps);
   const worst = Object.keys(RESULTS).find((status) => statuses.includes(status));
   if (output.failed || worst === "manual") return RESULTS[worst];
-  if (needsAPerson(order, output))
-    return order.stop_offset === null ? ["Needs a person", "warning"] : ["Not confirmed"];
-  if (output.state === "waiting" && isUnfinished(order)) return ["Waiting its turn", "warning"];
+  if (output.off_owed_until > now()) return ["Stopping", "warning"];
+  if (output.stop_reason && output.state === "manual") return ["Not confirmed"];
+  if (output.state === "waiting" && isUnfinished(order) && !output.stop_reason) return ["Waiting its turn", "warning"];
+  if (needsAPerson(order, output)) return ["Needs a person", "warning"];
   if (output.state === "yielding") return ["Giving way", "warning"];
   if (worst) return RESULTS[worst];
   if (!isUnfinished(order)) return ["Nothing sent"];
@@ -84,6 +87,8 @@ function nowAndNext(order, at) {
 }
 
 function state(order) {
+  if (order.voided_at) return badge("Voided");
+  if (order.given) return badge("Given by voice");
   if (order.stop_offset !== null) return badge(isUnfinished(order) && store.status.workers ? "Stopping" : "Stopped");
   if (order.state === "missed") return badge("Missed", "warning");
   if (isStalled(order)) return badge("No worker has it", "warning");
@@ -94,16 +99,27 @@ function timeline(order) {
   const length = lengthOf(order) || 1;
   const running = isUnderWay(order);
   const at = Math.min(order.stop_offset ?? offsetOf(order), length);
-  const who = `${order.repeats ? "Repeated" : "Ordered"} by ${order.ordered_by_name || AUTHORITIES[order.ordered_by]}`;
+  const whose = order.ordered_by_name || AUTHORITIES[order.ordered_by];
+  const who = whose ? `${order.repeats ? "Repeated" : "Ordered"} by ${whose}` : "Announced by the portal";
+  const effect = "It stops. If it has sounded, tell the crews by radio.";
+  const voiding =
+    operates() &&
+    whose &&
+    !order.voided_at &&
+    button("Void", () => mistake(`the order “${order.name}”`, `orders/${order.id}/void/`, effect), {
+      class: "quiet",
+      "aria-label": `Void the order ${order.name} of ${timeOf(order.ordered_at)}`,
+    });
   const outputs = [...order.outputs].sort((a, b) => a.kind.localeCompare(b.kind));
   const prompt = signalOf(order.signal)?.prompt;
   return panel(
     `Signal: ${order.name}`,
-    { key: order.id, tools: [state(order), h("span.clock", `${span(at)} / ${span(length)}`)] },
+    { key: order.id, tools: [state(order), !order.given && h("span.clock", `${span(at)} / ${span(length)}`), voiding] },
     h(
       "div.panel-body",
       h("p.muted", dotted(who, timeOf(order.ordered_at), `entered by ${order.placed_by}`)),
       prompt && h("p.spoken", prompt),
+      order.horns_of && h("p.muted", "Horns that were already sounding carry on, under the earlier order."),
       running && nowAndNext(order, at),
       h(
         "ul.plain.lanes",
@@ -131,7 +147,7 @@ function standingBy() {
 export function signals() {
   const { shown } = store.orders;
   const current = shown.filter((order) => isUnderWay(order) || isUnfinished(order));
-  const evacuated = shown.find((order) => order.purpose === "evacuation");
+  const evacuated = shown.find((order) => order.purpose === "evacuation" && !order.voided_at);
   const listed = shown.filter((order) => current.includes(order) || order === evacuated || order === shown[0]);
   return [listed.map(timeline), isOpen() && !evacuated && standingBy()];
 }

@@ -1,46 +1,11 @@
-// Forms for a count, for ending an evacuation, a silence or the incident, and for the log.
+// Forms for ending an evacuation, a silence or the incident, and for the log.
 import { api } from "../api.js";
-import { button, fill, h, isEdited } from "../dom.js";
-import { here, may, unaccounted } from "../facts.js";
+import { fill, h, isEdited } from "../dom.js";
+import { assessment, here, may } from "../facts.js";
 import { AUTHORITIES, capital } from "../format.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
-import { COUNT, post, say, text, warn } from "./fields.js";
-
-export function count(answer) {
-  const path = `crews/${answer.crew}/count/`;
-  const pick = (number) => (event) => (event.target.form.elements.counted.value = number);
-  const numbers = Array.from({ length: Math.min(answer.expected ?? 6, 9) + 1 }, (_, number) =>
-    button(number, pick(number)),
-  );
-  sheet({
-    title: `Count of ${answer.name}`,
-    intro: h("div.keypad", { role: "group", "aria-label": "Choose the count" }, numbers),
-    fields: [
-      {
-        name: "counted",
-        label: "People counted",
-        ...COUNT,
-        required: true,
-        autofocus: matchMedia("(pointer: fine)").matches,
-        value: answer.counted ?? "",
-      },
-      text("missing", "Who is missing", 200, { value: answer.missing }),
-      {
-        name: "expected",
-        label: "People it should have",
-        ...COUNT,
-        required: true,
-        value: answer.expected ?? "",
-        hint: "Change this only if the head count itself was wrong.",
-      },
-    ],
-    late: true,
-    submit: "Record count",
-    save: ({ expected, ...values }, changed) => api(path, { ...values, expected: changed.expected, par: answer.par }),
-    others: [answer.counted !== null && ["Withdraw the count", () => api(path, { counted: null, par: answer.par })]],
-  });
-}
+import { override, post, say, text, warn } from "./fields.js";
 
 export function countermand() {
   const fields = [text("note", "What Command ordered instead", 500, { required: true })];
@@ -56,7 +21,7 @@ export function countermand() {
 }
 
 export function liftEarly() {
-  const intro = say("What the SOP waits for has not come about. The record will say so.");
+  const intro = [warn(`${capital(assessment().against_lifting_silence.join("; "))}.`), say("The record will say so.")];
   sheet({
     title: "Lift radio silence early",
     intro,
@@ -66,20 +31,10 @@ export function liftEarly() {
   });
 }
 
-function override(label) {
-  const left = unaccounted();
-  const intro = left.length > 0 && warn(`Not accounted for: ${left.join(", ")}.`);
-  return {
-    intro,
-    field: intro && text("override_reason", label, 500, { required: true }),
-    tone: intro ? "life" : "primary",
-  };
-}
-
 export function reentry() {
   const { authority, instruction } = store.scene.rules.reentry;
   const allowed = may.operate ? authority : ["safety_officer"];
-  const { intro, field, tone } = override("Reason for re-entering anyway");
+  const { intro, fields, tone } = override(assessment().unaccounted, "Reason for re-entering anyway");
   const nameOf = (who) => (may.operate ? (who === "incident_commander" ? store.scene.commander : "") : may.name);
   sheet({
     title: "Authorise re-entry",
@@ -95,9 +50,9 @@ export function reentry() {
           if (!isEdited(name)) fill(name, nameOf(target.value));
         },
       },
-      text("name", "Name", 120, { value: nameOf(allowed[0]) }),
+      text("name", "Name", 120, { value: nameOf(allowed[0]), required: Boolean(intro) }),
       text("note", "Directions", 500),
-      field,
+      fields.at(-1), // The name above says whose decision it is.
     ],
     late: true,
     submit: "Authorise re-entry",
@@ -107,13 +62,13 @@ export function reentry() {
 }
 
 export function close() {
-  const { intro, field, tone } = override("Supervisor's reason for closing anyway");
+  const { intro, fields, tone } = override(assessment().unaccounted, "Supervisor's reason for closing anyway");
   const words = say("Closing stops any signal and seals the record. It cannot be undone.");
   sheet({
     title: "Close the incident",
     intro: [intro, words],
-    fields: [field],
-    submit: field ? "Override and close" : "Close it",
+    fields,
+    submit: intro ? "Override and close" : "Close it",
     tone,
     save: post(`${here}close/`),
   });
@@ -124,7 +79,7 @@ export function note(wrong) {
     title: wrong ? `Correct entry ${wrong.seq}` : "Add a note",
     intro: wrong && [
       h("blockquote", wrong.summary),
-      say("The entry stays as it is, and the correction follows it. To change a count or a unit, use its own row."),
+      say("The entry stays as it is, and the correction follows it. To void an order, a call, a count or a unit, use its own button."),
     ],
     fields: [text("text", wrong ? "What is right" : "What happened", 2000, { type: "textarea", required: true })],
     late: true,

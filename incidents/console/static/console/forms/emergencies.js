@@ -4,6 +4,7 @@ import { calls, titleOf } from "../facts.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
 import { PATCH, idOf, post, say, text, warn } from "./fields.js";
+import { mistake } from "./mistakes.js";
 
 const crewOptions = (none) => [["", none], ...store.scene.crews.map((crew) => [crew.crew, crew.label])];
 
@@ -30,7 +31,7 @@ export function measures() {
 
 export function measure(call, kind) {
   const { label, note, crew } = measures()[kind];
-  const entry = `A rescue entry${call.location && ` to ${call.location}`}. Everyone else stays out, and the team is unaccounted for until it is out.`;
+  const entry = `A rescue entry${call.location && ` to ${call.location}`}. Everyone else stays out, and the team is unaccounted for until it is out and counted.`;
   sheet({
     title: `${label}: ${titleOf(call)}`,
     intro: say(kind === "rescue_entry" && entry),
@@ -73,7 +74,7 @@ export function clear(call) {
       allClear &&
         !others.length && {
           name: "broadcast",
-          label: "Broadcast the all-clear, on Command's order",
+          label: "Broadcast the all-clear, if this leaves everyone accounted for",
           type: "checkbox",
           value: true,
         },
@@ -95,3 +96,9 @@ export function reopen(call) {
     save: post(`emergencies/${call.id}/reopen/`),
   });
 }
+
+export const voidCall = (call) =>
+  mistake(titleOf(call), `emergencies/${call.id}/void/`, "For a call that was never made, or was logged twice.");
+
+export const voidMeasure = (taken) =>
+  mistake(`“${measures()[taken.kind].done}”`, `measures/${taken.id}/void/`, "For something that was never done.");

@@ -10,3 +10,16 @@ export const say = (words) => words && h("p", words);
 export const warn = (words) => h("p.notice.life", words);
 export const post = (path) => (values) => api(path, values);
 export const idOf = (value) => (value ? Number(value) : null);
+
+/** What a form needs when the server has `reasons` against it, and nothing when it has none. */
+export function override(reasons, label) {
+  if (!reasons.length) return { fields: [], tone: "primary" };
+  return {
+    intro: warn(`Not accounted for: ${reasons.join("; ")}.`),
+    fields: [
+      text("override_by", "Whose decision this is", 120, { required: true }),
+      text("override_reason", label, 500, { required: true }),
+    ],
+    tone: "life",
+  };
+}

@@ -4,7 +4,9 @@ import { here, may } from "../facts.js";
 import { capital } from "../format.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
+import * as crewForms from "./crews.js";
 import { COUNT, PATCH, idOf, post, say, text } from "./fields.js";
+import { mistake } from "./mistakes.js";
 
 const KINDS = ["engine", "ladder", "truck", "rescue", "squad", "tanker", "brush", "ambulance", "command", "other"];
 const ZONES = [
@@ -66,21 +68,29 @@ const CREW = [
   { name: "designated", label: "Designated to sound", type: "checkbox" },
 ];
 
+function crewFields() {
+  const divisions = store.scene.divisions.map((each) => [each.division, each.name]);
+  const division = { name: "division", label: "Division or group", options: [["", "None"], ...divisions] };
+  return [...CREW.slice(0, 2), ...(divisions.length ? [division] : []), ...CREW.slice(2)];
+}
+
+const withDivision = (changed) => ("division" in changed ? { ...changed, division: idOf(changed.division) } : changed);
+
 export async function addCrew() {
   const present = new Set(store.scene.crews.map((crew) => crew.unit));
   const units = (await choices("units")).filter((unit) => !present.has(unit.id));
   const options = [...units.map((unit) => [unit.id, unit.label]), ["", "A unit from outside the system"]];
   sheet({
     title: "Add a unit",
-    intro: say("It joins any signal that is sounding, and any open PAR."),
+    intro: say("It joins any signal that is sounding, and any open PAR. During an evacuation it must be counted."),
     fields: [
       { name: "unit", label: "Unit", options, value: options[0][0] },
       text("name", "Name, if from outside", 60, { oninput: (event) => (event.target.form.elements.unit.value = "") }),
       text("home", "Its department", 120),
-      ...filled(CREW, { zone: "unknown", kind: "engine" }),
+      ...filled(crewFields(), { zone: "unknown", kind: "engine" }),
     ],
     submit: "Add unit",
-    save: ({ unit }, changed) => api(`${here}crews/`, { ...changed, unit: idOf(unit) }),
+    save: ({ unit }, changed) => api(`${here}crews/`, { ...withDivision(changed), unit: idOf(unit) }),
   });
 }
 
@@ -88,11 +98,16 @@ export function editCrew(crew) {
   sheet({
     title: crew.label,
     fields: filled(
-      [...CREW, ...(crew.unit ? [] : [text("name", "Name", 60), text("home", "Its department", 120)])],
+      [...crewFields(), ...(crew.unit ? [] : [text("name", "Name", 60), text("home", "Its department", 120)])],
       crew,
     ),
-    save: (_, changed) => api(`crews/${crew.crew}/`, changed, PATCH),
-    others: [["Release from the incident", () => api(`crews/${crew.crew}/release/`)]],
+    save: (_, changed) => api(`crews/${crew.crew}/`, withDivision(changed), PATCH),
+    others: [
+      ["Split", () => crewForms.split(crew)],
+      ["Move people", () => crewForms.move(crew)],
+      ["Release from the incident", () => crewForms.release(crew)],
+      ["Void", () => mistake(crew.label, `crews/${crew.crew}/void/`, "For a unit that was never on this incident.")],
+    ],
   });
 }
 

@@ -1,4 +1,4 @@
-"""Checking what these actions were given."""
+"""Checking the times, words and crews that an action was given."""
 
 from datetime import datetime, timedelta
 
@@ -13,6 +13,7 @@ from sops.spec import Rules
 CLOCK_SKEW = timedelta(minutes=1)
 # Things happen before anyone has had time to open the incident.
 BEFORE_OPENING = timedelta(hours=12)
+SHORTEST_REASON = 3  # Letters.
 
 
 def moment(incident: Incident, at: datetime | None, *, not_before: datetime | None = None) -> datetime:
@@ -40,8 +41,16 @@ def text(value: str, field: str, most: int = 500, *, needed: str = "") -> str:
     return value
 
 
+def reason(value: str, field: str = "reason", *, needed: str = "") -> str:
+    """Words that a reviewer will read in place of a rule. A full stop is not one."""
+    value = text(value, field, needed=needed)
+    if value and sum(letter.isalpha() for letter in value) < SHORTEST_REASON:
+        raise Invalid("Give the reason in words.", field=field)
+    return value
+
+
 def check_crew(incident: Incident, crew: Crew | None) -> None:
-    if crew and crew.incident_id != incident.pk:
+    if crew and (crew.incident_id != incident.pk or crew.voided_at):
         raise Invalid(f"{crew} is not on this incident.", field="crew")
 
 

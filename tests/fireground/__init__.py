@@ -1,0 +1,1 @@
+"""Random firegrounds, judged against where each person really is."""
