@@ -89,3 +89,19 @@ def test_the_time_that_a_par_completed_reaches_cad(cast, scene, receiver):
     data = receiver.messages[1]["data"]
     assert data["comment"] == f"{local:%Y-%m-%d %H:%M:%S %Z} The PAR is complete, with 7 accounted for."
     assert (data["cad_number"], data["drill"]) == ("F-1", False)
+
+
+def test_whoever_was_told_that_a_par_is_complete_is_told_what_takes_that_back(cast, scene, receiver):
+    webhook, _ = create_webhook(
+        cast.commission, name="CAD", url=receiver.url, events=["par.completed"], actor=SYSTEM
+    )
+    scene.order()
+    scene.count_everyone()
+    scene.count(scene.engine, 3, missing="Kim")
+    collecting.collect()
+    sending.drain(webhook.pk)
+    assert [message["type"] for message in receiver.messages] == [
+        "par.completed",
+        "member.missing",
+        "par.reopened",
+    ]

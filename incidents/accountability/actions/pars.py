@@ -178,9 +178,7 @@ def record_count(
         ):
             crossed = good_news and seen is None and at is None and _is_crossed(status, actor, when)
             data = {"counted": counted, "named": named, "late": at is not None, "crossed": crossed}
-            entries.append(
-                _counted_entry(crew, status, present, entries, Entry(actor, "par.counted", "", data, when))
-            )
+            entries += _counted(crew, status, present, entries, Entry(actor, "par.counted", "", data, when))
     return _answer(crew, present)
 
 
@@ -227,7 +225,7 @@ def _withdraw(
     return [_as_answer(crew, par, pending, Entry(actor, "par.revised", summary, data, when))[0]]
 
 
-def _counted_entry(crew: Crew, before: CrewStatus, par: int, pending: list[Entry], draft: Entry) -> Entry:
+def _counted(crew: Crew, before: CrewStatus, par: int, pending: list[Entry], draft: Entry) -> list[Entry]:
     """It says what the count changed, so that nobody stops being missing without a word."""
     entry, after = _as_answer(crew, par, pending, draft)
     people = draft.data["counted"]
@@ -241,7 +239,10 @@ def _counted_entry(crew: Crew, before: CrewStatus, par: int, pending: list[Entry
     elif people == after.expected and after.in_doubt:
         summary += f", which does not account for it: {after.reason}"
     data = {**entry.data, "previous": before.count.people if before.count else None}
-    return Entry(entry.actor, entry.kind, f"{summary}.", data, entry.at)
+    entries = [Entry(entry.actor, entry.kind, f"{summary}.", data, entry.at)]
+    if len(after.missing) > len(before.missing):
+        entries.append(Entry(ENGINE, "member.missing", f"{crew} {after.lack}.", entry.data, entry.at))
+    return entries
 
 
 def _as_answer(crew: Crew, par: int, pending: list[Entry], draft: Entry) -> tuple[Entry, CrewStatus]:

@@ -28,6 +28,7 @@ EVENTS = {
     "par.completed": "A PAR is complete",
     "par.reopened": "A completed PAR is opened again",
     "par.voided": "A PAR is voided as a mistake",
+    "member.missing": "A count comes up short",
     "member.found": "A missing member is found",
     "order.voided": "An order is voided as a mistake",
     "mayday.voided": "A MAYDAY is voided as a mistake",
@@ -61,6 +62,7 @@ TAKEN_BACK = {
     "silence.voided": ("silence.started",),
     "par.voided": ("par.opened", "par.completed"),
     "par.reopened": ("par.completed",),
+    "member.missing": ("par.completed",),
     "mayday.reopened": ("mayday.cleared",),
 }
 TEST = "webhook.test"
