@@ -32,35 +32,35 @@ def set_up():
     setup_test_environment()
     logging.getLogger("django.request").setLevel(logging.ERROR)  # Refusals are part of the play.
     connection.creation.create_test_db(verbosity=0, serialize=False)
-    from tests.fireground.machine import departments
+    from tests.fireground.desks import departments
 
     county.extend(departments())
 
 
 def batch(seed, size):
-    from tests.fireground import machine, running
+    from tests.fireground import desks, running
 
-    machine.TALLY.clear()
+    desks.TALLY.clear()
     try:
         running.play(county, size, from_seed=seed)
     except Exception as error:
         print(f"Seed {seed}:\n{traceback.format_exc()}", flush=True)
-        machine.TALLY["false safes" if isinstance(error, machine.FalseSafe) else "other failures"] += 1
-    return Counter(machine.TALLY)
+        desks.TALLY["false safes" if isinstance(error, desks.FalseSafe) else "other failures"] += 1
+    return Counter(desks.TALLY)
 
 
 def plant(seed):
-    from tests.fireground import machine, planted, running
+    from tests.fireground import desks, planted, running
 
     caught = {}
     for name, fault in planted.FAULTS.items():
-        machine.TALLY.clear()
+        desks.TALLY.clear()
         try:
             with fault():
                 running.play(county, MOST_TO_CATCH, from_seed=seed)
             caught[name] = None
-        except machine.FalseSafe:
-            caught[name] = machine.TALLY["firegrounds"] + 1
+        except desks.FalseSafe:
+            caught[name] = desks.TALLY["firegrounds"] + 1
     return caught
 
 

@@ -31,7 +31,9 @@ def crew_joined(crew: Crew, actor: Actor) -> list[Entry]:
 
 
 def crew_updated(crew: Crew, actor: Actor, before: Mapping[str, Any]) -> list[Entry]:
-    return settling.settle(crew.incident, [Entry(actor, "crew.updated", "", crew.as_data())])
+    return settling.settle(
+        crew.incident, [Entry(actor, "crew.updated", "", {**crew.as_data(), "before": before})]
+    )
 
 
 def silence_may_end(silence: Silence, par: Par | None, emergencies_open: bool) -> bool:

@@ -66,14 +66,16 @@ class _Reader:
 
     def updated(self, fact: Fact) -> None:
         for crew in self._crew_of(fact):
-            resized, moved = crew.size != fact.data["size"], crew.zone != fact.data["zone"]
+            resized, moved = crew.size != fact.data["size"], "zone" in fact.data["before"]
             crew.name, crew.size, crew.zone = _label(fact), fact.data["size"], fact.data["zone"]
             # Before its first roll call there is no count for a new head count to contradict.
             if resized and crew.ever_called:
                 self._doubt(crew, fact, "since its head count changed")
             # A crew whose zone nobody knows may be inside.
             if moved and self.now.evacuated_at and crew.zone in ("hot", "unknown"):
-                self._doubt(crew, fact, "since its zone changed")
+                self._doubt(
+                    crew, fact, "since it went back in" if crew.zone == "hot" else "since its zone changed"
+                )
 
     def moved(self, fact: Fact) -> None:
         """Whoever went over may be the one whom a call is for, or may be inside with a rescue team."""

@@ -11,9 +11,9 @@ from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict, Invalid
 from incidents import inputs
 from incidents.access import OPERATORS, require_on
-from incidents.accountability import reactions
+from incidents.accountability import reactions, standing
 from incidents.accountability.settling import accounting
-from incidents.models import Crew, Division, Incident
+from incidents.models import Crew, Division, Incident, Zone
 from incidents.orders import outputs
 from incidents.validation import assign, in_words
 
@@ -73,7 +73,11 @@ def update_crew(crew: Crew, *, actor: Actor, **details: Any) -> None:
     require_on(actor, crew.incident, *OPERATORS)
     with accounting(crew.incident) as entries:
         reread(crew)
-        if before := _assign(crew, details):
+        before = _assign(crew, details)
+        # A crew that came out may still be listed as in the hot zone, so saying that again is news.
+        if details.get("zone") == Zone.HOT and standing.evacuations(crew.incident_id):
+            before.setdefault("zone", crew.zone)
+        if before:
             crew.save(update_fields=list(before))
             summary = f"{crew}: {in_words(crew, before)}."
             entries.append(Entry(actor, "crew.updated", summary, {**crew.as_data(), "before": before}))

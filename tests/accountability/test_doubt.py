@@ -253,3 +253,17 @@ def test_the_record_names_nobody_whom_nobody_entered(cast):
     assert [words for words in ("Chief Unsaid", "commander", "Stop was pressed") if words in told] == []
     by_itself = ("par.opened", "par.completed", "silence.", "order.")
     assert {event.actor for event in scene.events() if event.kind.startswith(by_itself)} == {"Portal"}
+
+
+def test_a_count_from_paper_may_bring_the_first_head_count(scene, time_machine):
+    aid = incidents.add_crew(scene.incident, actor=scene.actor, name="Aid 9")
+    on_paper = timezone.now()
+    time_machine.move_to(on_paper + timedelta(minutes=5))
+    assert scene.count(aid, 2, expected=2, at=on_paper).state == "accounted"
+
+
+def test_a_crew_that_is_still_listed_as_hot_can_be_said_to_have_gone_back_in(scene):
+    incidents.update_crew(scene.engine, actor=scene.actor, zone="hot")
+    scene.count_everyone()
+    incidents.update_crew(scene.engine, actor=scene.actor, zone="hot")
+    assert scene.assessment.unaccounted == ["Alder Engine 1 has not been counted since it went back in"]

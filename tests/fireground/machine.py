@@ -1,58 +1,17 @@
-"""Plays a fireground through the API, at two desks, and checks every screen after each step."""
+"""What can happen on a fireground, each both in the world and through the API."""
 
-import itertools
-from collections import Counter
-from contextlib import ExitStack
-from datetime import UTC, datetime, timedelta
-from types import SimpleNamespace
-
-import time_machine
 from django.db import transaction
-from django.utils import timezone
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from rest_framework.test import APIClient
+from hypothesis.stateful import initialize, precondition, rule
 
-from evacportal.agencies.access import SYSTEM, Actor
-from evacportal.agencies.models import Role
 from incidents import actions
-from incidents.accountability import rollcall
-from incidents.accountability.reading import assessment_of
-from incidents.cad.webhooks.actions import create_webhook
-from incidents.cad.webhooks.content import EVENTS
-from sops import examples
-from tests.factories import DepartmentFactory, UnitFactory, person
+from tests.fireground.desks import TALLY, Desks
 from tests.fireground.screens import Screens
-from tests.fireground.world import Call, Company, Rescue, World
-from tests.sops.support import put_in_force
+from tests.fireground.world import Call, Company, Rescue
 
-STEP_SECONDS = 8
 ANY = st.integers(0, 11)
 BY_COMMAND = {"ordered_by": "incident_commander"}
 MISTAKE = {"reason": "Wrong button"}
-TALLY = Counter()
-
-
-class FalseSafe(AssertionError):
-    pass
-
-
-def departments():
-    """One for each example SOP, with two desks and a CAD that is sent every event. Nothing is delivered."""
-    made = []
-    for slug in examples.SLUGS:
-        department = DepartmentFactory()
-        put_in_force(department, slug)
-        create_webhook(department, name="CAD", url="http://127.0.0.1:9/", events=list(EVENTS), actor=SYSTEM)
-        users = [person(f"Desk{desk} {slug}", department, Role.DISPATCHER) for desk in (1, 2)]
-        desks = [APIClient() for _ in users]
-        for desk, user in zip(desks, users, strict=True):
-            desk.force_authenticate(user)
-        units = [UnitFactory(department=department, crew_size=size) for size in (4, 3, 2)]
-        made.append(
-            SimpleNamespace(agency=department, desks=desks, units=units, actor=Actor.person(users[0]))
-        )
-    return made
 
 
 def one_of(things, choice):
@@ -63,22 +22,10 @@ def has(name):
     return precondition(lambda self: getattr(self.world, name))
 
 
-class Fireground(RuleBasedStateMachine):
-    """Each fireground runs in a transaction that is rolled back."""
-
-    def __init__(self, county, *, over_http):
-        super().__init__()
-        self.county, self.over_http, self.keys = county, over_http, itertools.count()
-        self.stack, self.screens, self.failed = ExitStack(), None, False
-        self.stack.enter_context(transaction.atomic())
-        self.clock = self.stack.enter_context(
-            time_machine.travel(timezone.now() + timedelta(hours=1), tick=False)
-        )
-        self.world = World(timezone.now().timestamp())
-        self.reports, self.mistakes, self.cleared, self.order = [], [], [], None
-
+class Fireground(Desks):
     @initialize(which=ANY, listed=st.sampled_from([2, 1, 3, 0]), evacuating=st.booleans())
     def open(self, which, listed, evacuating):
+        self.reports, self.mistakes, self.cleared = [], [], []
         self.home = one_of(self.county, which)
         units = self.home.units[:listed]
         incident = actions.open_incident(self.home.agency, "12 Alder St", actor=self.home.actor, units=units)
@@ -88,49 +35,6 @@ class Fireground(RuleBasedStateMachine):
         self.screens = Screens(incident, self.home.desks[0] if self.over_http else None)
         if evacuating:
             self.evacuate()
-
-    def post(self, path, body=None, *, desk=0, method="post", may_refuse=False, wait=STEP_SECONDS):
-        """The answer, or None for a 409 that `may_refuse` allows."""
-        self.wait(wait)
-        headers = {"Idempotency-Key": str(next(self.keys))}
-        response = getattr(self.home.desks[desk], method)(f"/api/v1/{path}", body or {}, headers=headers)
-        if may_refuse and response.status_code == 409:
-            return None
-        if response.status_code >= 300:
-            self.failed = True
-            raise AssertionError(f"{path} {body}: {response.status_code} {response.data}")
-        return response.data
-
-    def wait(self, seconds):
-        self.clock.shift(seconds)
-        self.world.now += seconds
-
-    def time(self, at):
-        return datetime.fromtimestamp(at, UTC).isoformat()
-
-    def deny(self, claims, doubts):
-        if claims and doubts:
-            self.failed = True
-            raise FalseSafe(f"{claims}, though {doubts}")
-
-    @invariant()
-    def nothing_claims_more_than_the_entries_show(self):
-        whole, crews = self.screens.claims()
-        self.deny(whole, self.world.doubts)
-        for company in self.world.companies:
-            self.deny(
-                [f"crew {company.id} reads safe"] * (company.id in crews), self.world.doubts_of(company)
-            )
-        TALLY.update(steps=1, safe=bool(whole), doubt=bool(self.world.doubts))
-
-    def stored_rows_equal_the_assessment(self):
-        now = assessment_of(self.incident.pk)
-        par = self.incident.pars.exclude(state="voided").last()
-        assert (par and (par.pk, par.state)) == (now.par and (now.par.id, now.par_state))
-        if par:
-            stored = list(par.answers.all())
-            answers, changed = rollcall.rows_for(par, stored, now)
-            assert (changed, len(answers)) == ([], len(stored))
 
     # Who is on the incident.
 
@@ -160,8 +64,7 @@ class Fireground(RuleBasedStateMachine):
     @rule(which=ANY)
     def a_crew_goes_in(self, which):
         company = one_of(self.world.companies, which)
-        for zone in ("warm", "hot"):
-            self.post(f"crews/{company.id}/", {"zone": zone}, method="patch")
+        self.post(f"crews/{company.id}/", {"zone": "hot"}, method="patch")
         for member in company.people:
             member.inside = True
         self.world.endanger(company.people if self.world.evacuated else ())

@@ -162,20 +162,16 @@ def record_count(
         good_news = counted is not None and counted == size and not named
         if good_news or counted is None:
             _require_current(crew, now, par, seen)
-        if now.par:
-            present = now.par.id
-        else:
-            entries += rollcall.begin(
-                incident, Par.Trigger.REPORT, rules, ENGINE, when, scope=str(crew), crews=[crew]
-            )
-            present = entries[-1].data["par"]
-        if size != status.size:
-            entries.append(_correct_head_count(crew, size, actor))
+        if now.par is None:
+            alone: dict[str, Any] = {"scope": str(crew), "crews": [crew]}
+            entries += rollcall.begin(incident, Par.Trigger.REPORT, rules, ENGINE, when, **alone)
+        present = now.par.id if now.par else entries[-1].data["par"]
+        resized = size != status.size
+        if resized:  # A first head count that comes with a count from paper is as old as that count.
+            entries.append(_correct_head_count(crew, size, actor, when if status.size is None else None))
         if counted is None:
             entries += _withdraw(crew, status, present, entries, actor, when)
-        elif not (
-            good_news and status.state == Answer.State.ACCOUNTED and size == status.size and status.called
-        ):
+        elif resized or not (good_news and status.called and status.state == Answer.State.ACCOUNTED):
             crossed = good_news and seen is None and at is None and _is_crossed(status, actor, when)
             data = {"counted": counted, "named": named, "late": at is not None, "crossed": crossed}
             entries += _counted(crew, status, present, entries, Entry(actor, "par.counted", "", data, when))
@@ -203,11 +199,11 @@ def _is_crossed(status: CrewStatus, actor: Actor, when: datetime) -> bool:
     return 0 <= (when - last.at).total_seconds() < CROSSED_SECONDS
 
 
-def _correct_head_count(crew: Crew, size: int | None, actor: Actor) -> Entry:
+def _correct_head_count(crew: Crew, size: int | None, actor: Actor, at: datetime | None) -> Entry:
     before, crew.size = crew.size, size
     crew.save(update_fields=["size"])
     data = {**crew.as_data(), "before": {"size": before}}
-    return Entry(actor, "crew.updated", f"{crew}: head count is {size}.", data)
+    return Entry(actor, "crew.updated", f"{crew}: head count is {size}.", data, at)
 
 
 def _withdraw(

@@ -60,7 +60,8 @@ def _reentry(record: Record, evacuation: Evacuation) -> Iterator[Row]:
         for move in record.of("crew.updated", zone="hot")
         if order.at < move.at
         and (end is None or move.at < end.at)
-        and move.data["before"].get("zone") in {"warm", "cold"}
+        and move.data["before"].get("zone")
+        in {"warm", "cold", "hot"}  # From "hot" is a crew that had come out.
         and not _is_rescuing(record, move)
     ]
     if unbidden:

@@ -2,10 +2,25 @@
 import { act } from "./api.js";
 import { allClearButton } from "./commands.js";
 import { badge, button, h } from "./dom.js";
-import { assessment, calls, crewOf, evacuation, here, isOpen, may, operates, signalOf, timeOf, titleOf } from "./facts.js";
+import {
+  assessment,
+  calls,
+  callsRoll,
+  crewOf,
+  evacuation,
+  here,
+  isOpen,
+  mainSignal,
+  may,
+  operates,
+  signalOf,
+  timeOf,
+  titleOf,
+} from "./facts.js";
 import { DRILLS, capital, clock, dotted, seconds, span } from "./format.js";
 import * as forms from "./forms/accountability.js";
 import { mistake } from "./forms/mistakes.js";
+import { givenByVoice } from "./forms/orders.js";
 import * as sceneForms from "./forms/scene.js";
 import * as sound from "./sound.js";
 import { linkBadge } from "./status.js";
@@ -40,6 +55,7 @@ export function heading() {
       button("Details", sceneForms.details, { class: "quiet" }),
       button("Command", sceneForms.command, { class: "quiet" }),
     ],
+    callsRoll() && mainSignal() && button("Given by voice", givenByVoice, { class: "quiet" }),
     may.review && h("a.button.quiet", { href: may.review }, "Review"),
     isOpen() && may.own && button("Close incident", forms.close, { class: "quiet" }),
   ];
@@ -126,7 +142,13 @@ function allClear(state) {
   const signal = signalOf(store.scene.rules.mayday.all_clear);
   if (!state || !signal) return null;
   const detail = state === "due" ? "Everyone is accounted for" : "It waits until everyone is accounted for";
-  return banner("all-clear", "info", state === "due" ? "All-clear is due" : "All-clear is held", detail, operates() && allClearButton(signal));
+  return banner(
+    "all-clear",
+    "info",
+    state === "due" ? "All-clear is due" : "All-clear is held",
+    detail,
+    operates() && allClearButton(signal),
+  );
 }
 
 /** Shown on a closed incident too: closing is one of the things that stop a horn. */

@@ -56,7 +56,8 @@ function prepareOrder(signal, path) {
     return () => forms.override({ title, why: `Not accounted for: ${unaccounted.join("; ")}.`, send });
   if (!signal.ordered_by.includes(authority)) {
     const why = `The SOP does not let ${AUTHORITIES[authority]} order this.`;
-    return () => forms.override({ title, why, reasons: signal.purpose === "evacuation" ? forms.URGENT_REASONS : [], send });
+    return () =>
+      forms.override({ title, why, reasons: signal.purpose === "evacuation" ? forms.URGENT_REASONS : [], send });
   }
   return () => send().catch(complain);
 }
@@ -187,7 +188,6 @@ function others() {
     main && authorityChoice(main),
     offered.map((signal) => signalButton(signal, { class: "minor" })),
     callsRoll() && store.scene.signals.some((signal) => signal.horn) && stopHornsButton(),
-    callsRoll() && main && button("Given by voice", forms.givenByVoice, { class: "minor" }),
     callButton("urgent"),
     button("Log PASS alarm", () => declaring("pass_alarm")(), { class: "minor" }),
   );

@@ -149,7 +149,11 @@ function cleared(call) {
   const found = call.found && `${call.found} found, confirmed by ${call.confirmed_by}`;
   const words = h(
     "div",
-    h("p", h("strong", titleOf(call)), ` ${call.voided_at ? "voided as a mistake" : "cleared"} ${timeOf(call.cleared_at)}`),
+    h(
+      "p",
+      h("strong", titleOf(call)),
+      ` ${call.voided_at ? "voided as a mistake" : "cleared"} ${timeOf(call.cleared_at)}`,
+    ),
     h("p.muted", dotted(found, call.outcome)),
   );
   const unsaid =

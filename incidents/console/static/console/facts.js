@@ -53,5 +53,9 @@ export function isUnderWay(order) {
   const waiting = store.status.workers && order.outputs.some((output) => output.state === "waiting");
   const byHand = order.outputs.some((output) => output.state === "manual");
   const inTime = offsetOf(order) < lengthOf(order);
-  return order.stop_offset === null && order.state !== "missed" && (isUnfinished(order) ? inTime || waiting : inTime && byHand);
+  return (
+    order.stop_offset === null &&
+    order.state !== "missed" &&
+    (isUnfinished(order) ? inTime || waiting : inTime && byHand)
+  );
 }

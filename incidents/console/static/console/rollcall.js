@@ -38,7 +38,9 @@ let places = [];
 
 // Noted on the way down to the button, whose own handler redraws the rows.
 for (const type of ["pointerdown", "pointerup"]) {
-  addEventListener(type, ({ target }) => target.closest?.(".units") && (touched = performance.now()), { capture: true });
+  addEventListener(type, ({ target }) => target.closest?.(".units") && (touched = performance.now()), {
+    capture: true,
+  });
 }
 
 const hasJustMoved = (crew) => performance.now() - positions.get(crew)?.movedAt < REACTION_MS;

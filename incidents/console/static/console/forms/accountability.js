@@ -79,7 +79,9 @@ export function note(wrong) {
     title: wrong ? `Correct entry ${wrong.seq}` : "Add a note",
     intro: wrong && [
       h("blockquote", wrong.summary),
-      say("The entry stays as it is, and the correction follows it. To void an order, a call, a count or a unit, use its own button."),
+      say(
+        "The entry stays as it is, and the correction follows it. To void an order, a call, a count or a unit, use its own button.",
+      ),
     ],
     fields: [text("text", wrong ? "What is right" : "What happened", 2000, { type: "textarea", required: true })],
     late: true,

@@ -44,7 +44,9 @@ export function count(status) {
         required: true,
         autofocus: matchMedia("(pointer: fine)").matches,
       },
-      text("missing", named.length ? "Who else is missing" : "Who is missing", 200, { hint: "Put commas between names." }),
+      text("missing", named.length ? "Who else is missing" : "Who is missing", 200, {
+        hint: "Put commas between names.",
+      }),
       named.length > 0 && text("by", `If all are there: who found ${named.join(", ")}`, 120),
       {
         name: "expected",

@@ -12,7 +12,11 @@ export function split(crew) {
   sheet({
     title: `Split ${crew.label}`,
     intro: say("Those who go become a crew of their own, with no horn. Both crews must then be counted."),
-    fields: [people(Math.floor(crew.size / 2) || 1), who, text("name", "Name of the new crew", 60, { hint: "Optional." })],
+    fields: [
+      people(Math.floor(crew.size / 2) || 1),
+      who,
+      text("name", "Name of the new crew", 60, { hint: "Optional." }),
+    ],
     submit: "Split the crew",
     save: post(`crews/${crew.crew}/split/`),
   });
@@ -34,7 +38,14 @@ export function release(crew) {
   const against = statusOf(crew.crew)?.against_release ?? [];
   if (!against.length) return api(path);
   const { intro, fields, tone } = override(against, "Reason for releasing it anyway");
-  return sheet({ title: `Release ${crew.label}`, intro, fields, submit: "Override and release", tone, save: post(path) });
+  return sheet({
+    title: `Release ${crew.label}`,
+    intro,
+    fields,
+    submit: "Override and release",
+    tone,
+    save: post(path),
+  });
 }
 
 export function division(existing) {

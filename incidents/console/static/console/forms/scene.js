@@ -1,6 +1,6 @@
 // Forms for what is on the incident: its details, its commander, units, channels and mutual aid.
 import { api, get } from "../api.js";
-import { here, may } from "../facts.js";
+import { evacuation, here, may } from "../facts.js";
 import { capital } from "../format.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
@@ -103,6 +103,7 @@ export function editCrew(crew) {
     ),
     save: (_, changed) => api(`crews/${crew.crew}/`, withDivision(changed), PATCH),
     others: [
+      evacuation() && ["Went back in", () => api(`crews/${crew.crew}/`, { zone: "hot" }, PATCH)],
       ["Split", () => crewForms.split(crew)],
       ["Move people", () => crewForms.move(crew)],
       ["Release from the incident", () => crewForms.release(crew)],
@@ -162,4 +163,3 @@ export async function admitGuest() {
       api(`${here}guests/`, { department: department.trim().toLowerCase() || neighbour }),
   });
 }
-
