@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 from incidents.accountability.assessment import (
+    Answered,
     Assessment,
     Call,
     Count,
@@ -22,18 +23,35 @@ from incidents.accountability.facts import CALLS, Fact, names_in, place_of, void
 
 def assess(facts: Sequence[Fact], at: datetime | None = None) -> Assessment:
     """With `at`, from what had happened by then. A mistake is left out, whenever it was voided."""
-    reader, voided = _Reader(), voided_by(facts)
-    for fact in facts:
-        if fact.kind in _READS and fact.seq not in voided and (at is None or fact.at <= at):
-            _READS[fact.kind](reader, fact)
+    voided = voided_by(facts)
+    standing = [fact for fact in facts if fact.kind in _READS and fact.seq not in voided]
+    standing = standing if at is None else _happened_by(standing, at)
+    reader = _Reader(_calls_with_a_crew(standing))
+    for fact in standing:
+        _READS[fact.kind](reader, fact)
     for fact in facts:
         reader.note_voiding(fact)
     return reader.finish(facts[-1].seq if facts else 0)
 
 
+def _happened_by(facts: list[Fact], at: datetime) -> list[Fact]:
+    """A crew that a late entry calls or counts was there by then, though it was typed in afterwards."""
+    earlier = [fact for fact in facts if fact.at <= at]
+    there = {fact.data["crew"] for fact in earlier if fact.kind == "par.counted"}
+    there |= {one["crew"] for fact in earlier if fact.kind == "par.opened" for one in fact.data["crews"]}
+    return [one for one in facts if one.at <= at or (one.kind == "crew.joined" and one.data["crew"] in there)]
+
+
+def _calls_with_a_crew(facts: list[Fact]) -> set[int]:
+    """A call is declared first, and its crew is often named a little later."""
+    told = [fact for fact in facts if fact.kind.partition(".")[0] in CALLS]
+    return {key for key, crew in {fact.data["emergency"]: fact.data["crew"] for fact in told}.items() if crew}
+
+
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, calls_with_a_crew: set[int]) -> None:
         self.now = Assessment()
+        self._calls_with_a_crew = calls_with_a_crew
         self._cleared: dict[int, Call] = {}
         self._found_by_clearing: dict[int, tuple[CrewStatus, str]] = {}
 
@@ -51,6 +69,7 @@ class _Reader:
     def note_voiding(self, fact: Fact) -> None:
         """Taking good news back is bad news, which a screen from before it has not seen."""
         if fact.kind.endswith(".voided"):
+            self.now.worsened_seq = max(self.now.worsened_seq, fact.seq)
             for crew in self._crews([fact.data.get("crew")]):
                 crew.worsened_seq = max(crew.worsened_seq, fact.seq)
 
@@ -63,6 +82,12 @@ class _Reader:
         if calling or now.no_unit_listed:
             self._doubt(crew, fact, "since it arrived")
         now.crews[crew.id], now.no_unit_listed = crew, False
+
+    def returned(self, fact: Fact) -> None:
+        for crew in self._crew_of(fact):
+            crew.released, crew.left_at, self.now.no_unit_listed = False, None, False
+            crew.name, crew.size, crew.zone = _label(fact), fact.data["size"], fact.data["zone"]
+            self._doubt(crew, fact, "since it returned")
 
     def updated(self, fact: Fact) -> None:
         for crew in self._crew_of(fact):
@@ -81,21 +106,39 @@ class _Reader:
         """Whoever went over may be the one whom a call is for, or may be inside with a rescue team."""
         to = fact.data["to"]
         for source in self._crew_of(fact):
-            source.size = fact.data["size"]
+            going = self._give_up(source, fact)
             self._doubt(source, fact, "since people left it")
             for target in self._crews([to["crew"]]):
                 target.size, target.unit = to["size"], target.unit or (to["split_from"] and source.unit)
+                target.owed = target.owed + fact.data["people"] if target.owed else 0
+                if going:
+                    target.missing, target.owed = target.missing + going, target.expected or 0
+                    target.missing_since = target.missing_since or fact.at
+                target.count = None
                 self._doubt(target, fact, "since people joined it")
                 holds: list[Call | Rescue] = [*self.now.calls.values(), *self.now.rescues.values()]
                 for hold in holds:
                     if source.id in hold.crews:
                         hold.crews.add(target.id)
 
+    def _give_up(self, source: CrewStatus, fact: Fact) -> list[str]:
+        """Those who go are taken to be present, unless named as missing or too many. Returns the others."""
+        people, going = fact.data["people"], []
+        for name in names_in(fact.data["who"], people):
+            if (place := place_of(name, source.missing)) is not None:
+                going.append(source.missing.pop(place))
+        source.size, source.owed, source.count = fact.data["size"], max(source.owed - people, 0), None
+        while len(source.missing) > source.owed and len(going) < people:
+            going.append(source.missing.pop())
+        if not source.missing:
+            source.owed, source.missing_since = 0, None
+        return going
+
     def released(self, fact: Fact) -> None:
         for crew in self._crew_of(fact):
-            crew.released = True
+            crew.released, crew.left_at = True, fact.at
             if fact.data.get("merged"):  # Nobody is left in it. The crew that took its people is in doubt.
-                crew.doubt, crew.called = None, False
+                crew.doubt, crew.called, crew.left_at = None, False, None
 
     # Evacuations and roll calls.
 
@@ -122,7 +165,9 @@ class _Reader:
         self._call(self._crews(listed["crew"] for listed in fact.data["crews"]), fact)
 
     def _call_everyone(self, fact: Fact) -> None:
-        present = [crew for crew in self.now.crews.values() if not crew.released]
+        """An order that is entered late also calls whoever has been released since it was given."""
+        crews = self.now.crews.values()
+        present = [crew for crew in crews if not crew.released or (crew.left_at and crew.left_at > fact.at)]
         self.now.no_unit_listed = not present
         self._call(present, fact)
 
@@ -157,6 +202,7 @@ class _Reader:
             people, named = fact.data["counted"], fact.data.get("named", fact.data["missing"])
             lacking = (crew.expected or 0) - people
             count = crew.last_count = Count(fact.seq, fact.at, fact.actor, people, lacking > 0 or bool(named))
+            crew.last_entry = Answered(fact.seq, f"{crew.name} counted {people}")
             known_at = crew.doubt.at if crew.doubt else crew.count and crew.count.at
             outdated = fact.data.get("crossed") or (fact.data.get("late") and known_at and fact.at < known_at)
             if count.short:
@@ -184,6 +230,8 @@ class _Reader:
         for crew in self._crew_of(fact):
             crew.size = fact.data["size"]
             self._strike_off(crew, fact.data["who"], fact)
+            what = "was found" if fact.kind == "member.found" else "was never there"
+            crew.last_entry = Answered(fact.seq, f"{fact.data['who'] or 'a missing member'} {what}")
 
     def _strike_off(self, crew: CrewStatus, who: str, fact: Fact) -> None:
         place = place_of(who, crew.missing)
@@ -203,6 +251,16 @@ class _Reader:
             kind, f"{CALLS[kind]} {fact.data['number']}", fact.at, set()
         )
         self._name(call, fact)
+        self._raise(call, fact)
+
+    def _raise(self, call: Call, fact: Fact) -> None:
+        """A call that never names a crew may be for any, so no count from before it stands."""
+        if call.is_for_a_life:
+            self.now.worsened_seq = fact.seq
+            anyone = fact.data["emergency"] not in self._calls_with_a_crew
+            for crew in self.now.crews.values() if anyone else ():
+                if crew.ever_called and not crew.released:
+                    self._doubt(crew, fact, f"since {call.title}")
 
     def call_updated(self, fact: Fact) -> None:
         key = fact.data["emergency"]
@@ -237,6 +295,7 @@ class _Reader:
             self.now.calls[key] = Call(call.kind, call.title, fact.at, call.crews)
             for crew in self._named(call):
                 self._doubt(crew, fact, f"since {call.title}")
+            self._raise(call, fact)
             if key in self._found_by_clearing:  # It was the wrong person.
                 crew, who = self._found_by_clearing.pop(key)
                 self._go_missing(crew, fact, len(crew.missing) + 1, who)
@@ -245,6 +304,7 @@ class _Reader:
         data, crews = fact.data, self._crew_of(fact)
         name = data["name"] or data["note"] or "The rescue team"
         self.now.rescues[data["measure"]] = Rescue(name, fact.at, {crew.id for crew in crews})
+        self.now.worsened_seq = fact.seq
         for crew in crews:
             self._doubt(crew, fact, "since it went in on a rescue")
 
@@ -268,7 +328,7 @@ class _Reader:
     def _doubt(self, crew: CrewStatus, fact: Fact, since: str) -> None:
         crew.doubt = Doubt(since, max(fact.at, crew.doubt.at) if crew.doubt else fact.at)
         crew.called = crew.ever_called = True
-        crew.worsened_seq = fact.seq
+        crew.worsened_seq = self.now.worsened_seq = fact.seq
         if not (crew.missing and crew.count and crew.count.short):
             crew.count = None
 
@@ -293,6 +353,7 @@ def _label(fact: Fact) -> str:
 
 _READS: dict[str, Callable[[_Reader, Fact], None]] = {
     "crew.joined": _Reader.joined,
+    "crew.returned": _Reader.returned,
     "crew.updated": _Reader.updated,
     "crew.moved": _Reader.moved,
     "crew.released": _Reader.released,
@@ -319,6 +380,17 @@ _READS: dict[str, Callable[[_Reader, Fact], None]] = {
     "silence.ended": _Reader.silenced,
     "incident.closed": _Reader.closed,
 }
-_VOIDABLE = ("crew", "count", "par", "evacuation", "order", "silence", "measure", "rescue_exit", *CALLS)
+_VOIDABLE = (
+    "crew",
+    "count",
+    "par",
+    "evacuation",
+    "order",
+    "reentry",
+    "silence",
+    "measure",
+    "rescue_exit",
+    *CALLS,
+)
 # Every kind of event that bears on an assessment.
 KINDS = (*_READS, *(f"{noun}.voided" for noun in _VOIDABLE))

@@ -23,6 +23,14 @@ class Count:
 
 
 @dataclass(frozen=True)
+class Answered:
+    """A count, or word of someone who was missing. `words` completes "the entry that"."""
+
+    seq: int
+    words: str
+
+
+@dataclass(frozen=True)
 class Doubt:
     """Only a count from `at` or later ends it. `since` completes "has not been counted", and may be empty."""
 
@@ -37,6 +45,7 @@ class CrewStatus:
     name: str
     size: int | None
     zone: str
+    left_at: datetime | None = None  # When it was released, if it took anyone away.
     released: bool = False
     called: bool = False  # It is in the present PAR.
     ever_called: bool = False
@@ -44,6 +53,7 @@ class CrewStatus:
     holds: list[str] = field(default_factory=list)  # An open call or a rescue: no count ends these.
     count: Count | None = None  # The one that still speaks for it.
     last_count: Count | None = None
+    last_entry: Answered | None = None
     heard_at: datetime | None = None
     missing: list[str] = field(default_factory=list)  # One for each person. An unknown name is empty.
     missing_since: datetime | None = None
@@ -141,6 +151,7 @@ class Quiet:
 @dataclass
 class Assessment:
     seq: int = 0  # The last event that it has read.
+    worsened_seq: int = 0  # The last that brought bad news.
     closed: bool = False
     crews: dict[int, CrewStatus] = field(default_factory=dict)
     calls: dict[int, Call] = field(default_factory=dict)

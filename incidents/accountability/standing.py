@@ -40,6 +40,17 @@ def unaccounted(incident_id: int, crew: Crew | None = None) -> list[str]:
     return now.against_release(crew.pk) if crew else now.unaccounted
 
 
+def require_seen(incident_id: int, seen: int | None) -> None:
+    """An override is a decision about what was on the screen, and not about what has come since."""
+    now = assessment_of(incident_id)
+    if seen is not None and now.worsened_seq > seen and now.in_doubt:
+        raise Conflict(
+            f"Nothing was done, as there is news that this form did not show. Not accounted for now: "
+            f"{rollcall.in_brief(now.unaccounted)}. Send it again if the decision stands.",
+            code="changed",
+        )
+
+
 def require_accounted(reasons: list[str], override_reason: str, advice: str) -> None:
     if reasons and not override_reason:
         raise UnaccountedFor(f"Not everyone is accounted for: {rollcall.in_brief(reasons)}. {advice}")

@@ -12,9 +12,11 @@ from evacportal.errors import Conflict, Invalid
 from incidents import inputs
 from incidents.access import OPERATORS, require_on
 from incidents.accountability import reactions, standing
+from incidents.accountability.reading import assessment_of
 from incidents.accountability.settling import accounting
-from incidents.models import Crew, Division, Incident, Zone
+from incidents.models import Crew, Division, Incident, Output, Zone
 from incidents.orders import outputs
+from incidents.orders.stopping import stop_outputs
 from incidents.validation import assign, in_words
 
 MAX_CREWS = 500
@@ -33,11 +35,27 @@ def add_crew(
         if unit and incident.crews.filter(released_at=None, unit=unit).exists():
             raise Conflict(f"{unit} is already on this incident.", code="already_on_scene")
         require_room(incident)
-        crew, entry = enter(incident, unit, actor, details)
+        left = _left_in_doubt(incident, unit)
+        crew, entry = _return(left, actor, details) if left else enter(incident, unit, actor, details)
         entries.append(entry)
         for order in outputs.joinable(incident, "horn"):
             entries += outputs.join(order, outputs.for_crews(order, [crew]), by_hand)
     return crew
+
+
+def _left_in_doubt(incident: Incident, unit: Unit | None) -> Crew | None:
+    """Such a crew still has its row, and a second one would have the same people counted twice."""
+    earlier = incident.crews.filter(unit=unit, voided_at=None).last() if unit else None
+    return earlier if earlier and assessment_of(incident.pk).crews[earlier.pk].in_doubt else None
+
+
+def _return(crew: Crew, actor: Actor, details: Mapping[str, Any]) -> tuple[Crew, Entry]:
+    _assign(crew, details)
+    crew.released_at = None
+    crew.save()
+    return crew, Entry(
+        actor, "crew.returned", f"{crew} returned, and is still to be counted.", crew.as_data()
+    )
 
 
 def require_room(incident: Incident) -> None:
@@ -94,7 +112,9 @@ def _assign(crew: Crew, details: Mapping[str, Any]) -> dict[str, Any]:
     return before
 
 
-def release_crew(crew: Crew, *, actor: Actor, override_reason: str = "", override_by: str = "") -> None:
+def release_crew(
+    crew: Crew, *, actor: Actor, override_reason: str = "", override_by: str = "", seen: int | None = None
+) -> None:
     """Refused while any of its people may be unaccounted for, unless there is a reason."""
     require_on(actor, crew.incident, *OPERATORS)
     reason, by = (
@@ -104,9 +124,13 @@ def release_crew(crew: Crew, *, actor: Actor, override_reason: str = "", overrid
     with accounting(crew.incident) as entries:
         reread(crew)
         entries += reactions.crew_leaving(crew, actor, reason, by)
+        standing.require_seen(crew.incident_id, seen)
         crew.released_at = timezone.now()
         crew.save(update_fields=["released_at"])
         entries.append(Entry(actor, "crew.released", f"{crew} was released.", crew.as_data()))
+        stop_outputs(
+            Output.objects.filter(order__incident=crew.incident, crew=crew), "Its unit was released."
+        )
 
 
 def reread(crew: Crew) -> None:

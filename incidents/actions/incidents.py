@@ -85,7 +85,12 @@ def transfer_command(incident: Incident, commander: str, *, actor: Actor) -> Non
 
 
 def close_incident(
-    incident: Incident, *, actor: Actor, override_reason: str = "", override_by: str = ""
+    incident: Incident,
+    *,
+    actor: Actor,
+    override_reason: str = "",
+    override_by: str = "",
+    seen: int | None = None,
 ) -> None:
     """Refused while anyone is unaccounted for, unless a supervisor gives a reason. Stops what is sounding."""
     require(actor, incident.department_id, *OPERATORS)
@@ -96,6 +101,7 @@ def close_incident(
     with transaction.atomic():
         with changing(incident) as entries:
             entries += reactions.closing(incident, actor, reason, by)
+            standing.require_seen(incident.pk, seen)
             unaccounted = standing.unaccounted(incident.pk)
             for order in incident.orders.filter(finished_at=None):
                 entries += request_stop(order, ENGINE, why="The incident was closed.")

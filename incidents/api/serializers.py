@@ -183,6 +183,9 @@ class ClosingSerializer(serializers.Serializer):
         allow_blank=True,
         help_text="Whose decision it is, if not the sender's.",
     )
+    seen = serializers.IntegerField(
+        min_value=0, required=False, help_text="The assessment's seq on the screen. 409 after bad news since."
+    )
 
 
 class StopOrderSerializer(serializers.Serializer):

@@ -47,7 +47,7 @@ def warnings_for(incident_ids: Collection[int]) -> dict[int, list[str]]:
         owner = _owner(listings)
         for own in (listing for listing in listings if listing.incident in found and listings[1:]):
             if own == owner:
-                said = f"is also on {_others(own, listings)}. Its horn sounds for this incident only."
+                said = f"is also on {_others(own, listings)}. Its horn now takes orders from this one only."
             else:
                 said = f"is also on {_others(own, [owner])}, which has its horn. Signal it by radio."
             found[own.incident].append(f"{own.name} {said}")

@@ -205,6 +205,8 @@ def _already_placed(order: Order, timeline: Timeline, press: Press) -> Order | N
         return None
     if latest.stop_offset is not None or latest.stopped_part or latest.voided_at:
         return None
+    if order.given and order.purpose == Purpose.EVACUATION and not standing.evacuations(order.incident_id):
+        return None
     same = (
         (latest.repeats_id, latest.given) == (order.repeats_id, order.given)
         and latest.state != Order.State.MISSED

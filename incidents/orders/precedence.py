@@ -19,6 +19,7 @@ class Meeting(Enum):
     FOLLOWS_STOP = "a signal that is being stopped"
     OUTRANKS = "a signal of lower priority, which is being cut"
     REPLACES = "an earlier signal of this incident, which is being cut"
+    RECLAIMS = "a signal of the incident that its unit was on before, which is being cut"
     TAKES_TURNS = "a signal of another incident"
     WAITS = "an earlier signal"
 
@@ -34,8 +35,9 @@ def meeting(new: Output, holder: Output) -> Meeting:
     if ours.priority > theirs.priority:
         return Meeting.OUTRANKS
     if ours.incident_id != theirs.incident_id:
-        equals_on_air = new.kind == Output.Kind.CHANNEL and ours.priority == theirs.priority
-        return Meeting.TAKES_TURNS if equals_on_air else Meeting.WAITS
+        if ours.priority < theirs.priority:
+            return Meeting.WAITS
+        return Meeting.TAKES_TURNS if new.kind == Output.Kind.CHANNEL else Meeting.RECLAIMS
     return Meeting.REPLACES if replaces(new, holder) else Meeting.WAITS
 
 

@@ -95,7 +95,9 @@ def request_stop(order: Order, actor: Actor, *, only: str = "", why: str = "") -
 
 def stop_outputs(outputs: QuerySet[Output], why: str) -> None:
     """Of one incident. The rest of their orders goes on."""
-    chosen = list(outputs.filter(stop_reason="").select_related("order"))
+    chosen = list(
+        outputs.filter(stop_reason="").exclude(order__state=Order.State.DONE).select_related("order")
+    )
     if not chosen:
         return
     holding.lock_devices_on(chosen[0].order.incident_id)

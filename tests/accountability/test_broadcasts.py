@@ -107,9 +107,9 @@ def test_a_retry_broadcasts_nothing_that_was_meant_to_stay_off_the_air(scene):
 
 
 def test_every_reopening_and_clearing_is_broadcast(scene):
-    mayday = counted(scene, scene.declare())
+    mayday = scene.declare()
     for _ in range(2):
-        scene.clear(mayday)
+        scene.clear(counted(scene, mayday))
         reopen(scene, mayday)
     assert signals(scene) == ["mayday", *["mayday-cleared", "mayday"] * 2]
 

@@ -45,11 +45,35 @@ def test_a_split_crew_rejoins_by_moving_back(scene):
     scene.close()
 
 
-def test_moving_people_neither_finds_the_missing_nor_frees_them_from_a_call(scene):
-    scene.count(scene.engine, 3, missing="Kim")
+def test_people_who_are_moved_take_the_hold_of_a_call_with_them(scene):
     scene.declare(crew=scene.engine)
     incidents.move_people(scene.engine, scene.ladder, actor=scene.actor)
-    assert (scene.count(scene.engine, 3).state, scene.count(scene.ladder, 4).state) == ("short", "held")
+    assert (scene.count(scene.engine, 3).state, scene.count(scene.ladder, 4).state) == ("held", "held")
+
+
+@pytest.mark.parametrize(
+    ("people", "who", "counts", "missing"),
+    [
+        (2, "", (1, 5), (["Kim"], [])),
+        (3, "", (0, 6), (["Kim"], [])),
+        (4, "", (0, 6), ([], ["Kim"])),
+        (1, "Kim", (3, 3), ([], ["Kim"])),
+    ],
+)
+def test_moving_people_neither_finds_the_missing_nor_invents_any(scene, people, who, counts, missing):
+    scene.count(scene.engine, 3, missing="Kim")
+    incidents.move_people(scene.engine, scene.ladder, actor=scene.actor, people=people, who=who)
+    for crew, number in zip((scene.engine, scene.ladder), counts, strict=True):
+        scene.count(crew, number)
+    assert (scene.status(scene.engine).missing, scene.status(scene.ladder).missing) == missing
+    assert (scene.assessment.people_counted, sum(crew.expected for crew in scene.assessment.called)) == (6, 7)
+
+
+def test_a_unit_that_left_with_someone_missing_comes_back_to_its_own_row(scene):
+    scene.count(scene.engine, 3, missing="Kim")
+    incidents.release_crew(scene.engine, actor=scene.actor, override_reason="Sent elsewhere")
+    assert incidents.add_crew(scene.incident, scene.units[0], actor=scene.actor) == scene.engine
+    assert (outstanding(scene), scene.status(scene.engine).missing) == (["Alder Engine 1"], ["Kim"])
 
 
 @pytest.mark.parametrize("people", [0, 4, 5])

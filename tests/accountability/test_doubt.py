@@ -267,3 +267,57 @@ def test_a_crew_that_is_still_listed_as_hot_can_be_said_to_have_gone_back_in(sce
     scene.count_everyone()
     incidents.update_crew(scene.engine, actor=scene.actor, zone="hot")
     assert scene.assessment.unaccounted == ["Alder Engine 1 has not been counted since it went back in"]
+
+
+def test_counts_from_before_a_call_that_never_named_a_crew_do_not_outlast_it(scene):
+    scene.count_everyone()
+    scene.clear(scene.declare(who="Smith, Jones"))
+    assert_nothing_reads_safe(scene)
+    scene.count_everyone()
+    scene.close()
+
+
+def test_an_evacuation_that_is_entered_late_calls_a_unit_that_has_left_since(cast):
+    scene, given = Scene(cast), timezone.now()
+    incidents.release_crew(scene.engine, actor=scene.actor)
+    by = {"actor": scene.actor, "ordered_by": "incident_commander"}
+    incidents.place_order(scene.incident, "evacuate", given=True, at=given, **by)
+    scene.count(scene.ladder, 3)
+    assert_nothing_reads_safe(scene)
+    assert scene.count(scene.engine, 4).par.state == "complete"
+
+
+@pytest.mark.parametrize(
+    "override",
+    [
+        lambda scene, **given: scene.close(**given),
+        lambda scene, **given: incidents.release_crew(scene.ladder, actor=scene.actor, **given),
+        lambda scene, **given: actions.authorise_reentry(
+            scene.incident, actor=scene.actor, authorised_by="incident_commander", **given
+        ),
+    ],
+    ids=["close", "release", "re-entry"],
+)
+def test_an_override_does_not_cover_news_that_its_form_did_not_show(scene, override):
+    seen = scene.assessment.seq
+    scene.count(scene.engine, 3, missing="Smith")
+    with pytest.raises(Conflict, match=r"did not show.*Smith"):
+        override(scene, override_reason="Seen from the road", seen=seen)
+    override(scene, override_reason="Seen from the road", seen=scene.assessment.seq)
+    assert "Seen from the road" in " ".join(event.summary for event in scene.events())
+
+
+@pytest.mark.parametrize(("short", "verdict"), [(False, "met"), (True, "deviated")])
+def test_a_reentry_from_paper_is_judged_by_all_that_is_known_of_its_moment(cast, short, verdict):
+    scene = Scene(cast)
+    order, counts, loss, reentry = (timezone.now() - timedelta(minutes=ago) for ago in (30, 25, 22, 20))
+    by = {"actor": scene.actor, "ordered_by": "incident_commander"}
+    incidents.place_order(scene.incident, "evacuate", given=True, at=order, **by)
+    for crew in (scene.engine, scene.ladder):
+        scene.count(crew, crew.size, at=counts)
+    actions.authorise_reentry(
+        scene.incident, actor=scene.actor, authorised_by="incident_commander", at=reentry
+    )
+    if short:
+        scene.count(scene.engine, 3, at=loss)
+    assert verdicts(scene.incident, "reentry") == [verdict]

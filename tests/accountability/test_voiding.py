@@ -84,7 +84,7 @@ def test_a_voided_count_brings_back_what_it_had_replaced(scene):
     scene.count(scene.ladder, 3)
     scene.count(scene.engine, 3, missing="Kim")
     scene.count(scene.engine, 4)
-    whole = scene.status(scene.engine).last_count.seq
+    whole = scene.status(scene.engine).last_entry.seq
     actions.void_count(scene.engine, count=whole, **scene.why)
     assert (scene.status(scene.engine).missing, scene.par.state) == (["Kim"], "open")
     with pytest.raises(Conflict, match="no longer the latest"):  # As when two desks void it at once.
@@ -125,3 +125,28 @@ def test_only_a_par_that_someone_asked_for_is_voided_by_itself(scene):
     scene.order()
     with pytest.raises(Conflict, match="after the evacuation order"):
         actions.void_par(scene.par, **scene.why)
+
+
+@pytest.mark.parametrize("word", [actions.record_found, actions.record_never_there])
+def test_wrong_word_of_a_missing_person_is_voided_and_leaves_the_others_missing(scene, word):
+    scene.count(scene.engine, 2, missing="Smith, Jones")
+    word(scene.engine, actor=scene.actor, who="Smith", by="Lee")
+    actions.void_count(scene.engine, **scene.why)
+    assert (scene.status(scene.engine).missing, scene.engine.size) == (["Smith", "Jones"], 4)
+
+
+def test_an_evacuation_is_not_voided_over_an_order_that_the_form_did_not_know(scene):
+    mistaken, _ = scene.order(), scene.order()
+    with pytest.raises(Conflict, match="has ordered Evacuate since"):
+        actions.void_evacuation(scene.incident, order=mistaken.pk, **scene.why)
+    assert not scene.events("order.voided")
+
+
+def test_a_voided_reentry_calls_whoever_has_arrived_since(scene):
+    scene.order()
+    scene.count_everyone()
+    actions.authorise_reentry(scene.incident, actor=scene.actor, authorised_by="incident_commander")
+    incidents.add_crew(scene.incident, actor=scene.actor, name="Aid 9", size=2)
+    actions.void_reentry(scene.incident, **scene.why)
+    assert standing(scene).evacuation.ended_at is None
+    assert scene.assessment.unaccounted == ["Aid 9 has not been counted since it arrived"]

@@ -54,7 +54,7 @@ def test_each_kind_of_mistake_is_voided(portal, cast, open_page):
     send(page, "#signal-evacuate")
     count_all(page, ENGINE)
     button(page, f"Change count: {ENGINE}").click()
-    button(page, "Void the last count").click()
+    button(page, "Void the last entry").click()
     fill(page, "Void it", WHY)
     expect(unit(page, ENGINE)).to_contain_text("Not counted")
     button(page, "Void the evacuation").click()

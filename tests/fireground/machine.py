@@ -23,8 +23,12 @@ def has(name):
 
 
 class Fireground(Desks):
-    @initialize(which=ANY, listed=st.sampled_from([2, 1, 3, 0]), evacuating=st.booleans())
-    def open(self, which, listed, evacuating):
+    @initialize(
+        which=ANY,
+        listed=st.sampled_from([2, 1, 3, 0]),
+        stage=st.sampled_from(["all out", "at work", "evacuating"]),
+    )
+    def open(self, which, listed, stage):
         self.reports, self.mistakes, self.cleared = [], [], []
         self.home = one_of(self.county, which)
         units = self.home.units[:listed]
@@ -33,14 +37,20 @@ class Fireground(Desks):
             self.world.arrive(crew.pk, crew.size, True, crew.unit_id)
         self.incident, self.here = incident, f"incidents/{incident.pk}/"
         self.screens = Screens(incident, self.home.desks[0] if self.over_http else None)
-        if evacuating:
+        if stage != "at work":
             self.evacuate()
+        if stage == "all out":
+            self.the_roll_is_called()
+
+    def is_listed(self, company):
+        return any(row["crew"] == company.id for row in self.screens.read_console()["assessment"]["crews"])
 
     # Who is on the incident.
 
     @rule(size=st.integers(1, 4), inside=st.booleans(), own=st.booleans())
     def a_unit_arrives_or_returns(self, size, inside, own):
         present = {company.unit for company in self.world.companies}
+        present |= {left.unit for left in self.world.departed if self.is_listed(left)}
         unit = next((unit.pk for unit in self.home.units if own and unit.pk not in present), None)
         body = {
             "unit": unit,
@@ -59,6 +69,9 @@ class Fireground(Desks):
             victims = [call.victim.name for call in self.world.calls if call.victim in company.people]
             self.deny([f"crew {company.id} was released"], self.world.doubts_of(company) + victims)
             self.world.companies.remove(company)
+            self.world.departed[company] = self.world.now
+            for member in company.people:
+                member.inside = False
 
     @has("companies")
     @rule(which=ANY)
@@ -151,7 +164,7 @@ class Fireground(Desks):
     @has("companies")
     @rule()
     def the_roll_is_called(self):
-        for company in self.world.companies:
+        for company in [*self.world.companies, *filter(self.is_listed, self.world.departed)]:
             self.enter(self.look(company))
 
     @has("companies")
@@ -169,6 +182,13 @@ class Fireground(Desks):
                 old = {"at": self.time(report.at)} if from_paper else {"seen": seen}
                 self.enter(report, desk=1, wait=1, **old)
         self.reports = []
+
+    @has("companies")
+    @rule(which=ANY, from_paper=st.booleans())
+    def a_crew_goes_in_while_its_count_is_on_the_way(self, which, from_paper):
+        self.counts_are_taken_and_not_yet_entered(which, 0, everyone=False)
+        self.a_crew_goes_in(which)
+        self.old_counts_are_entered(from_paper)
 
     @has("companies")
     @rule(which=ANY)
@@ -199,12 +219,7 @@ class Fireground(Desks):
         company = one_of(self.world.companies, which)
         victim = one_of(company.people, who)
         call = self.post(f"{self.here}emergencies/", {"kind": kind, "crew": company.id if named else None})
-        self.trap(Call(call["id"], victim, company if named else None), kind)
-
-    def trap(self, call, kind):
-        call.kind, call.victim.inside, call.victim.trapped = kind, True, True
-        self.world.calls.append(call)
-        self.world.endanger(call.company.people if call.company else ())
+        self.world.call_for(Call(call["id"], victim, company if named else None))
 
     @has("calls")
     @rule(which=ANY, team=ANY)
@@ -216,6 +231,12 @@ class Fireground(Desks):
             self.world.endanger(company.people)
             for member in company.people:
                 member.inside = True
+
+    @has("companies")
+    @rule(which=ANY, team=ANY, named=st.booleans())
+    def a_mayday_is_answered_by_a_team(self, which, team, named):
+        self.someone_calls_for_help(which, which, named, "mayday")
+        self.a_team_goes_in(len(self.world.calls) - 1, team)
 
     @has("rescues")
     @rule(which=ANY)
@@ -245,7 +266,7 @@ class Fireground(Desks):
         call = self.cleared.pop()
         if call.victim in self.world.people and (call.company is None or call.victim in call.company.people):
             self.post(f"emergencies/{call.id}/reopen/")
-            self.trap(call, call.kind)
+            self.world.call_for(call)
 
     # Mistakes.
 
@@ -301,11 +322,7 @@ class Fireground(Desks):
                 end(0)
         if not self.world.companies:
             self.a_unit_arrives_or_returns(1, False, False)
-        sizes = {company.id: len(company.people) for company in self.world.companies}
-        for row in self.screens.read_console()["assessment"]["crews"]:
-            # Someone who was moved on paper while missing is counted with the other crew, and must be found.
-            for who in row["missing"] if row["expected"] != sizes.get(row["crew"]) else ():
-                self.post(f"crews/{row['crew']}/found/", {"who": who, "by": "Captain Sample"})
+        self.wait(10)  # So that no count crosses another desk's.
         self.the_roll_is_called()
         self.nothing_claims_more_than_the_entries_show()
         self.post(f"{self.here}close/")

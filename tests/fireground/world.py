@@ -55,6 +55,7 @@ class Report:
 class World:
     now: float
     companies: list = field(default_factory=list)
+    departed: dict = field(default_factory=dict)  # When each released company left.
     calls: list = field(default_factory=list)
     rescues: list = field(default_factory=list)
     evacuated: bool = False
@@ -79,6 +80,16 @@ class World:
     def evacuate(self, at):
         self.evacuated, self.nobody_listed = True, not self.companies
         self.endanger(self.people, at)
+        for company, left in self.departed.items():
+            self.endanger(company.people if left > at else (), at)
+            self.nobody_listed &= left <= at
+
+    def call_for(self, call):
+        """One that names no company casts doubt on every count that has been made."""
+        call.victim.inside = call.victim.trapped = True
+        self.calls.append(call)
+        counted = [person for person in self.people if person.at_risk_since is not None]
+        self.endanger(call.company.people if call.company else counted)
 
     def is_on_a_rescue(self, person):
         return any(person in rescue.people for rescue in self.rescues)
@@ -109,7 +120,7 @@ class World:
     def doubts(self):
         """Why nothing may read as safe. The last kind is the plain truth, which the others must imply."""
         return [
-            *(doubt for company in self.companies for doubt in self.doubts_of(company)),
+            *(doubt for company in (*self.companies, *self.departed) for doubt in self.doubts_of(company)),
             *(f"the call for {call.victim.name} is open" for call in self.calls),
             *(["an evacuation found no unit listed"] if self.nobody_listed else []),
             *(f"{person.name} is inside" for person in self.people if self.evacuated and person.inside),

@@ -143,9 +143,31 @@ def test_a_horn_belongs_to_the_real_incident_that_its_unit_joined_last(cast):
     assert states == ["manual", "holding", "manual"]
     warnings = on_scene.warnings_for([older.pk, newer.pk])
     assert "the incident at 12 Alder St, which has its horn" in warnings[older.pk][0]
-    assert "Its horn sounds for this incident only" in warnings[newer.pk][0]
+    assert "takes orders from this one only" in warnings[newer.pk][0]
     actions.close_incident(newer, actor=SYSTEM, override_reason="A test")
     assert an_order(older, idempotency_key="again").outputs.get(kind="horn").device
+
+
+def test_a_horn_stops_for_a_fire_that_its_unit_has_left_and_is_not_waited_for_at_the_next(cast):
+    units = [wired_unit(cast.department), wired_unit(cast.department)]
+    older = an_incident(cast.department, units=units)
+    first = an_order(older)
+    actions.release_crew(older.crews.first(), actor=SYSTEM, override_reason="Sent elsewhere")
+    assert list(first.outputs.filter(kind="horn").values_list("stop_reason", flat=True)) == [
+        "Its unit was released.",
+        "",
+    ]
+    second = an_order(an_incident(cast.department, units=units))
+    assert [horn.cuts_in for horn in second.outputs.filter(kind="horn")] == [True, True]
+
+
+def test_a_voice_order_straight_after_reentry_is_no_double_click(cast):
+    incident = an_incident(cast.department)
+    first = an_order(incident, given=True)
+    assert an_order(incident, given=True) == first
+    by = {"authorised_by": "incident_commander", "override_reason": "A false alarm"}
+    accountability.authorise_reentry(incident, actor=SYSTEM, **by)
+    assert an_order(incident, given=True) != first
 
 
 def test_a_guest_is_not_told_where_the_other_incident_is(cast):

@@ -75,6 +75,7 @@ ROUTES = [
     post("order-void", lambda cast: incident(cast) and [cast.order.pk], **MISTAKE),
     post("par-void", par, AND_SAFETY, **MISTAKE),
     post("incident-void-evacuation", incident, **MISTAKE),
+    post("incident-void-reentry", incident, **MISTAKE),
     post("emergency-void", mayday, **MISTAKE),
     post("emergency-broadcast", mayday),
     post("measure-void", rescue, **MISTAKE),

@@ -27,6 +27,7 @@ from incidents.accountability.actions.voiding import (
     void_measure,
     void_order,
     void_par,
+    void_reentry,
     void_team_out,
 )
 
@@ -59,5 +60,6 @@ __all__ = [
     "void_measure",
     "void_order",
     "void_par",
+    "void_reentry",
     "void_team_out",
 ]

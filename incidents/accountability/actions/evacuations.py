@@ -86,6 +86,7 @@ def authorise_reentry(
     note: str = "",
     override_reason: str = "",
     at: datetime | None = None,
+    seen: int | None = None,
 ) -> None:
     """Ends the evacuation, and stops its signal. While anyone is unaccounted for, it needs a reason too."""
     own = (Role.SAFETY_OFFICER,) if authorised_by == Authority.SAFETY_OFFICER else ()
@@ -101,6 +102,7 @@ def authorise_reentry(
         reasons = standing.unaccounted(incident.pk)
         advice = "Record a rescue entry under the MAYDAY, or give a reason for re-entering anyway."
         standing.require_accounted(reasons, reason, advice)
+        standing.require_seen(incident.pk, seen)
         at = _end(evacuation, at)
         who = f"the {Authority(authorised_by).label}" + (f" ({name})" if name else "")
         data = {**evacuation.as_data(), "authorised_by": str(authorised_by), "name": name, "note": note}

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
+from evacportal.audit import trail
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from evacportal.errors import Conflict
@@ -46,26 +47,46 @@ def void_order(order: Order, *, actor: Actor, reason: str) -> None:
 
 
 @transaction.atomic
-def void_evacuation(incident: Incident, *, actor: Actor, reason: str) -> None:
-    """Every order of the evacuation that stands."""
+def void_evacuation(incident: Incident, *, actor: Actor, reason: str, order: int | None = None) -> None:
+    """Every order of the evacuation that stands. `order` is the latest that the caller knows of."""
     _checked(incident, actor, reason)
+    trail.lock(incident.chain_id)
     evacuation = incident.evacuations.filter(ended_at=None).first()
     if evacuation is None:
         raise Conflict("No evacuation stands on this incident.", code="no_evacuation")
-    for order in _orders_of(evacuation).order_by("-pk"):
-        void_order(order, actor=actor, reason=reason)
+    orders = list(_orders_of(evacuation).order_by("-pk"))
+    if order is not None and orders[0].pk > order:
+        raise Conflict(
+            f"Nothing was voided: {orders[0].placed_by} has ordered {orders[0]} since. Look again.",
+            code="changed",
+        )
+    for each in orders:
+        void_order(each, actor=actor, reason=reason)
+
+
+def void_reentry(incident: Incident, *, actor: Actor, reason: str) -> None:
+    """The latest evacuation stands again. Whoever has arrived or gone in since must be counted."""
+    reason = _checked(incident, actor, reason)
+    with accounting(incident) as entries:
+        evacuation = incident.evacuations.filter(voided_at=None).last()
+        seqs = _seqs(incident, ("reentry.authorised",), evacuation=evacuation.pk) if evacuation else []
+        if evacuation is None or not seqs:
+            raise Conflict("No re-entry has ended the latest evacuation.", code="no_reentry")
+        evacuation.ended_at = None
+        evacuation.save(update_fields=["ended_at"])
+        entries.append(_voiding(actor, "reentry", "The re-entry", reason, seqs, evacuation.as_data()))
 
 
 def _orders_of(evacuation: Evacuation) -> QuerySet[Order]:
     incident = evacuation.incident
     orders = incident.orders.filter(purpose=Purpose.EVACUATION, voided_at=None, pk__gte=evacuation.order_id)
-    following = incident.evacuations.filter(pk__gt=evacuation.pk).first()
+    following = incident.evacuations.filter(pk__gt=evacuation.pk, voided_at=None).first()
     return orders.filter(pk__lt=following.order_id) if following else orders
 
 
 def _void_evacuation_of(order: Order, actor: Actor, reason: str) -> list[Entry]:
     incident, now = order.incident, timezone.now()
-    evacuation = incident.evacuations.filter(order__lte=order.pk).latest("pk")
+    evacuation = incident.evacuations.filter(order__lte=order.pk, voided_at=None).latest("pk")
     if _orders_of(evacuation).exists():
         return []
     evacuation.voided_at, evacuation.ended_at = now, evacuation.ended_at or now
@@ -153,18 +174,20 @@ def _void_par(par: Par, actor: Actor, reason: str) -> list[Entry]:
 
 
 def void_count(crew: Crew, *, actor: Actor, reason: str, count: int | None = None) -> None:
-    """The crew's latest count. `count` is the seq of the one meant, in case another has come since."""
+    """The crew's latest count, or its latest word of someone missing. `count` is the seq of the one meant."""
     reason = _checked(crew.incident, actor, reason, safety_too=True)
     with accounting(crew.incident) as entries:
-        last = status_of(crew, assessment_of(crew.incident_id)).last_count
+        last = status_of(crew, assessment_of(crew.incident_id)).last_entry
         if last is None:
             raise Conflict(f"{crew} has no count to void.", code="no_count")
         if count not in (None, last.seq):
-            raise Conflict(f"That is no longer the latest count of {crew}. Look again.", code="changed")
-        what = f"The count of {last.people} for {crew}"
-        entries.append(
-            _voiding(actor, "count", what, reason, [last.seq], {"crew": crew.pk, "name": str(crew)})
-        )
+            raise Conflict(f"That is no longer the latest entry for {crew}. Look again.", code="changed")
+        data = {"crew": crew.pk, "name": str(crew)}
+        entries.append(_voiding(actor, "count", f"The entry that {last.words}", reason, [last.seq], data))
+        crew.size = (
+            assessment_of(crew.incident_id, entries).crews[crew.pk].size
+        )  # "Never there" had lowered it.
+        crew.save(update_fields=["size"])
 
 
 def void_crew(crew: Crew, *, actor: Actor, reason: str) -> None:

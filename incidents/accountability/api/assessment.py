@@ -29,7 +29,7 @@ class CrewStatusSerializer(serializers.Serializer):
     missing = _sentences("One for each person. An unknown name is empty.")
     heard_at = serializers.DateTimeField(allow_null=True)
     counted_at = serializers.DateTimeField(allow_null=True)
-    last_count = serializers.IntegerField(allow_null=True, help_text="The seq of its latest count.")
+    last_entry = serializers.DictField(allow_null=True, help_text="What count/void/ would void: seq, words.")
     against_release = _sentences("Why releasing it needs an override.")
 
 
@@ -89,6 +89,6 @@ def _crew(crew: CrewStatus, now: Assessment) -> dict[str, Any]:
         "missing": crew.missing,
         "heard_at": _time(crew.heard_at),
         "counted_at": _time(crew.count and crew.count.at),
-        "last_count": crew.last_count.seq if crew.last_count else None,
+        "last_entry": crew.last_entry and vars(crew.last_entry),
         "against_release": now.against_release(crew.id),
     }

@@ -181,6 +181,12 @@ class VoidCountSerializer(VoidSerializer):
     count = serializers.IntegerField(required=False, help_text="Its seq. 409 if it is not the latest.")
 
 
+class VoidEvacuationSerializer(VoidSerializer):
+    order = serializers.IntegerField(
+        required=False, help_text="The latest that is meant. 409 if one has followed."
+    )
+
+
 class StillInsideSerializer(serializers.Serializer):
     reason = _words(500)
 
@@ -240,6 +246,9 @@ class ReentrySerializer(WhenSerializer):
     name = _words(120)
     note = _words(500)
     override_reason = _words(500, "Needed while anyone is unaccounted for.")
+    seen = serializers.IntegerField(
+        min_value=0, required=False, help_text="The assessment's seq on the screen. 409 after bad news since."
+    )
 
 
 class IncidentNoteSerializer(WhenSerializer):

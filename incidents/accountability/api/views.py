@@ -106,10 +106,16 @@ class IncidentAccountabilityViewSet(ScopedViewSet):
         return self._do(actions.countermand_evacuation, shapes.CommandDecisionSerializer)
 
     @extend_schema(request=shapes.VoidSerializer)
+    @action(["post"], detail=True, url_path="reentry/void")
+    def void_reentry(self, request: Request, pk: str) -> Response:
+        """Re-entry was never authorised, and the evacuation stands."""
+        return self._do(actions.void_reentry, shapes.VoidSerializer)
+
+    @extend_schema(request=shapes.VoidEvacuationSerializer)
     @action(["post"], detail=True, url_path="evacuation/void")
     def void_evacuation(self, request: Request, pk: str) -> Response:
         """The evacuation that stands was a mistake: void each of its orders."""
-        return self._do(actions.void_evacuation, shapes.VoidSerializer)
+        return self._do(actions.void_evacuation, shapes.VoidEvacuationSerializer)
 
     @extend_schema(request=shapes.TickSerializer)
     @action(["post"], detail=True, url_path="evacuation/checklist")
@@ -171,7 +177,7 @@ class CrewAnswerViewSet(_Correcting):
     @_corrects(shapes.VoidCountSerializer)
     @action(["post"], detail=True, url_path="count/void")
     def void_count(self, request: Request, pk: str) -> Response:
-        """Its latest count was a mistake, and counts as never made."""
+        """Its latest count, or its latest word of someone missing, was a mistake."""
         return self._correct(actions.void_count, shapes.VoidCountSerializer)
 
     @_corrects(shapes.FoundSerializer)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from evacportal.text import counted
+from incidents.orders.stopping import PRESSED
 from incidents.review.conformance.rows import Verdict, worst
 from incidents.review.performances import STATUSES, Lane, Outcome, Performance
 from incidents.review.record import Happening, duration
@@ -75,8 +76,8 @@ def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -
             else "Another worker took over."
         )
         events += order.takeovers
-    stopped = order.stop and order.stop.data.get("only") != ("radio" if lane.is_horn else "horn")
-    if order.stop and stopped and statuses & {"stopped", "none", "unknown"}:
+    causes = [step.data["detail"] for step in steps_of(outcomes) if step.kind == "step.stopped"][-1:]
+    if order.stop and _was_stopped_by(order.stop, lane, causes) and statuses & {"stopped", "none", "unknown"}:
         into, why = duration(order.stop.data["offset"]), order.stop.data.get("why")
         words.append(
             f"The portal stopped it {into} in. {why}"
@@ -85,9 +86,17 @@ def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -
         )
         events.append(order.stop)
     elif "stopped" in statuses:
-        words += [step.data["detail"] for step in steps_of(outcomes) if step.kind == "step.stopped"][-1:]
+        words += causes
     if "none" in statuses and lane.data["why_manual"]:
         words.append(f"It fell to a person, as {lane.data['why_manual']}, and nobody confirmed it.")
     elif "none" in statuses and not order.ended:
         words.append("The signal had not ended.")
     return " ".join(filter(None, words)), events
+
+
+def _was_stopped_by(stop: Happening, lane: Lane, causes: Sequence[str]) -> bool:
+    """It may have been of the other part, or have come when this output had been stopped or cut already."""
+    other_part = stop.data.get("only") == ("radio" if lane.is_horn else "horn")
+    return not other_part and all(
+        cause.startswith(stop.data.get("why") or PRESSED) for cause in causes if cause
+    )

@@ -99,10 +99,10 @@ def _authorised(
             Verdict.DEVIATED,
             f"{actual} Not all were accounted for: {'; '.join(missing)}. Reason: {reason}",
         )
-    # The event says who was missing when it was typed, which for a late entry is not when it happened.
-    stood = record.assessment(at=word.at) if word.is_late else record.assessment(through=word)
-    if stood.in_doubt:
-        return Verdict.DEVIATED, f"{actual} At that time {'; '.join(stood.unaccounted)}."
+    # The event says who was missing when it was typed, and later entries may know more of that moment.
+    stood = record.assessment(at=word.at).unaccounted or record.assessment(through=word).unaccounted
+    if stood:
+        return Verdict.DEVIATED, f"{actual} At that time {'; '.join(stood)}."
     return met_if(authority.within(allowed)), actual
 
 

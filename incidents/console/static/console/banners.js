@@ -96,8 +96,9 @@ function call(emergency) {
 
 function evacuated(standing) {
   const { reentry } = store.scene.rules;
+  const order = store.orders.shown.find((each) => each.purpose === "evacuation" && !each.voided_at)?.id;
   const effect = "Its signal stops, and its PAR goes with it. If it has sounded, tell the crews by radio.";
-  const voiding = button("Void", () => mistake("the evacuation", `${here}evacuation/void/`, effect), {
+  const voiding = button("Void", () => mistake("the evacuation", `${here}evacuation/void/`, effect, { order }), {
     class: "quiet",
     "aria-label": "Void the evacuation",
   });

@@ -52,8 +52,7 @@ function prepareOrder(signal, path) {
   const title = `${signal.name}, by override`;
   const { unaccounted } = assessment();
   sound.unlock();
-  if (signal.purpose === "mayday_cleared" && unaccounted.length)
-    return () => forms.override({ title, why: `Not accounted for: ${unaccounted.join("; ")}.`, send });
+  if (signal.purpose === "mayday_cleared" && unaccounted.length) return () => forms.overrideAllClear(title, send);
   if (!signal.ordered_by.includes(authority)) {
     const why = `The SOP does not let ${AUTHORITIES[authority]} order this.`;
     return () =>

@@ -1,11 +1,12 @@
 // Forms for ending an evacuation, a silence or the incident, and for the log.
 import { api } from "../api.js";
 import { fill, h, isEdited } from "../dom.js";
-import { assessment, here, may } from "../facts.js";
+import { assessment, here, may, operates } from "../facts.js";
 import { AUTHORITIES, capital } from "../format.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
-import { override, post, say, text, warn } from "./fields.js";
+import { override, post, postAsSeen, say, text, warn } from "./fields.js";
+import { mistake } from "./mistakes.js";
 
 export function countermand() {
   const fields = [text("note", "What Command ordered instead", 500, { required: true })];
@@ -57,7 +58,7 @@ export function reentry() {
     late: true,
     submit: "Authorise re-entry",
     tone,
-    save: post(`${here}reentry/`),
+    save: postAsSeen(`${here}reentry/`),
   });
 }
 
@@ -70,9 +71,11 @@ export function close() {
     fields,
     submit: intro ? "Override and close" : "Close it",
     tone,
-    save: post(`${here}close/`),
+    save: postAsSeen(`${here}close/`),
   });
 }
+
+const voidReentry = () => mistake("the latest re-entry", `${here}reentry/void/`, "The evacuation stands again.");
 
 export function note(wrong) {
   sheet({
@@ -87,5 +90,6 @@ export function note(wrong) {
     late: true,
     submit: wrong ? "Add correction" : "Add note",
     save: (values) => api(`${here}notes/`, { ...values, corrects: wrong?.seq }),
+    others: [wrong?.kind === "reentry.authorised" && operates() && ["Void the re-entry", voidReentry]],
   });
 }

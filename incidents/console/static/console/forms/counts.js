@@ -26,9 +26,10 @@ export function count(status) {
     }
     await api(`${path}count/`, { ...values, ...shown, expected: changed.expected ?? undefined });
   };
+  const last = status.last_entry;
   const voiding = () =>
-    mistake(`the last count of ${status.name}`, `${path}count/void/`, "It is as if it had never been entered.", {
-      count: status.last_count,
+    mistake(`the entry that ${last.words}`, `${path}count/void/`, "It is as if it had never been made.", {
+      count: last.seq,
     });
   sheet({
     title: `Count of ${status.name}`,
@@ -60,7 +61,7 @@ export function count(status) {
     submit: "Record count",
     save,
     others: [
-      status.last_count && callsRoll() && ["Void the last count", voiding],
+      last && callsRoll() && ["Void the last entry", voiding],
       status.state === "accounted" &&
         !callsRoll() && ["Withdraw the count", () => api(`${path}count/`, { counted: null, ...shown })],
     ],

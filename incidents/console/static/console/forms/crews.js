@@ -3,7 +3,7 @@ import { api } from "../api.js";
 import { here, statusOf } from "../facts.js";
 import { sheet } from "../sheet.js";
 import { store } from "../store.js";
-import { COUNT, PATCH, idOf, override, post, say, text } from "./fields.js";
+import { COUNT, PATCH, idOf, override, post, postAsSeen, say, text } from "./fields.js";
 
 const people = (value) => ({ name: "people", label: "How many go", ...COUNT, min: 1, required: true, value });
 const who = text("who", "Their names", 200, { hint: "Put commas between names." });
@@ -44,7 +44,7 @@ export function release(crew) {
     fields,
     submit: "Override and release",
     tone,
-    save: post(path),
+    save: postAsSeen(path),
   });
 }
 

@@ -57,6 +57,7 @@ export function clear(call) {
   const others = calls()
     .filter((each) => each.kind === "mayday" && each.id !== call.id)
     .map(titleOf);
+  const unnamed = !call.crew && call.kind !== "urgent";
   const allClear = mayday && store.scene.rules.mayday.all_clear;
   const intro = mayday && [
     say(
@@ -70,6 +71,7 @@ export function clear(call) {
     fields: [
       mayday && text("found", "Who was found", 200, { required: true }),
       mayday && text("confirmed_by", "Who confirmed it", 120, { required: true }),
+      unnamed && { name: "crew", label: "Their unit", options: crewOptions("Not known: count every unit again") },
       text("outcome", mayday ? "Condition, or other outcome" : "What was found, or done", 500),
       allClear &&
         !others.length && {
@@ -81,7 +83,10 @@ export function clear(call) {
     ],
     late: true,
     submit: mayday ? "Clear this MAYDAY" : "Resolve",
-    save: (values) => api(`emergencies/${call.id}/clear/`, { broadcast: false, ...values }),
+    save: async ({ crew, ...values }) => {
+      if (crew) await api(`emergencies/${call.id}/`, { crew: idOf(crew) }, PATCH);
+      await api(`emergencies/${call.id}/clear/`, { broadcast: false, ...values });
+    },
   });
 }
 

@@ -1,6 +1,6 @@
 // Forms for an order that needs a reason, and for one that was given by voice.
-import { api } from "../api.js";
-import { here, may } from "../facts.js";
+import { Refused, api } from "../api.js";
+import { assessment, here, may } from "../facts.js";
 import { AUTHORITIES, capital } from "../format.js";
 import { sheet } from "../sheet.js";
 import { pressedAt, store } from "../store.js";
@@ -19,6 +19,17 @@ export function override({ title, why, reasons = [], send }) {
     save: send,
     others: reasons.map((reason) => [`Send: ${reason}`, () => send({ override_reason: reason })]),
   });
+}
+
+export function overrideAllClear(title, send) {
+  const words = () => `Not accounted for: ${assessment().unaccounted.join("; ")}.`;
+  let shown = words();
+  const checked = (values) => {
+    if (shown === words() || !assessment().in_doubt) return send(values);
+    shown = words();
+    throw new Refused(`Nothing was sent, as this has changed. ${shown} Send it again if the decision stands.`);
+  };
+  override({ title, why: shown, send: checked });
 }
 
 export function givenByVoice() {
