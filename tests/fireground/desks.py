@@ -55,7 +55,7 @@ class Desks(RuleBasedStateMachine):
     def __init__(self, county, *, over_http):
         super().__init__()
         self.county, self.over_http, self.keys = county, over_http, itertools.count()
-        self.stack, self.screens, self.failed = ExitStack(), None, False
+        self.stack, self.screens = ExitStack(), None
         self.stack.enter_context(transaction.atomic())
         self.clock = self.stack.enter_context(
             time_machine.travel(timezone.now() + timedelta(hours=1), tick=False)
@@ -70,7 +70,6 @@ class Desks(RuleBasedStateMachine):
         if may_refuse and response.status_code == 409:
             return None
         if response.status_code >= 300:
-            self.failed = True
             raise AssertionError(f"{path} {body}: {response.status_code} {response.data}")
         return response.data
 
@@ -83,7 +82,6 @@ class Desks(RuleBasedStateMachine):
 
     def deny(self, claims, doubts):
         if claims and doubts:
-            self.failed = True
             raise FalseSafe(f"{claims}, though {doubts}")
 
     @invariant()

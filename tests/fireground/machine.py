@@ -1,5 +1,7 @@
 """What can happen on a fireground, each both in the world and through the API."""
 
+import sys
+
 from django.db import transaction
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, precondition, rule
@@ -305,7 +307,7 @@ class Fireground(Desks):
     def teardown(self):
         with self.stack:
             try:
-                if self.screens and not self.failed:
+                if self.screens and not sys.exception():  # Neither failed, nor given up by Hypothesis.
                     self.stored_rows_equal_the_assessment()
                     self.everyone_is_counted_and_it_closes()
                     TALLY.update(firegrounds=1)
