@@ -122,7 +122,7 @@ class _Reader:
                         hold.crews.add(target.id)
 
     def _give_up(self, source: CrewStatus, fact: Fact) -> list[str]:
-        """Those who go are taken to be present, unless named as missing or too many. Returns the others."""
+        """Those who go are present, unless named as missing or too many. Returns the missing who go."""
         people, going = fact.data["people"], []
         for name in names_in(fact.data["who"], people):
             if (place := place_of(name, source.missing)) is not None:
@@ -339,7 +339,7 @@ class _Reader:
         return self._crews(call.crews) if call.is_for_a_life else []
 
     def _crew_of(self, fact: Fact) -> list[CrewStatus]:
-        """None if the event names no crew, or one that was voided."""
+        """Empty if the event names no crew, or one that was voided."""
         return self._crews([fact.data["crew"]])
 
     def _crews(self, ids: Iterable[int | None]) -> list[CrewStatus]:

@@ -122,8 +122,7 @@ def _apply(order: Order, batch: Sequence[Report]) -> list[Entry]:
             for output in requeued:
                 output.order = order
             holding.requeue(requeued)
-            entries += settling.settle(
-                order.incident
-            )  # What was cut is given again only if it is still true.
+            # What was cut is given again only if it is still true.
+            entries += settling.settle(order.incident)
     Output.objects.bulk_update({report.shifted for report in batch if report.shifted}, ["shift"])
     return entries

@@ -110,11 +110,19 @@ def requeue(outputs: Sequence[Output]) -> None:
     _lock(devices)
     waiting = _waiting_for(devices)
     for output in outputs:
-        if output.order.purpose in precedence.ANNOUNCEMENTS and any(_is_twin(output, one) for one in waiting):
-            Output.objects.filter(pk=output.pk, stop_reason="").update(stop_reason=MERGED)
+        if why := _why_needless(output, [one for one in waiting if one.device == output.device]):
+            Output.objects.filter(pk=output.pk, stop_reason="").update(stop_reason=why)
     fresh = {"cuts_in": False, "contested": False, "turns": F("turns") + 1}
     _mark(outputs, state=Output.State.WAITING, holds=None, awaits=F("device"), **fresh)
     _hand_on(devices)
+
+
+def _why_needless(output: Output, line: Sequence[Output]) -> str:
+    if output.order.purpose in precedence.ANNOUNCEMENTS:
+        return MERGED if any(_is_twin(output, one) for one in line) else ""
+    # It may have lent its channel just as its own incident's next order was cutting in.
+    own = [one for one in line if one.order.incident_id == output.order.incident_id]
+    return REPLACED if any(precedence.replaces(one, output) for one in own) else ""
 
 
 def waiting_twin(order: Order, outputs: Sequence[Output]) -> Order | None:

@@ -15,7 +15,7 @@ from incidents.accountability.summary import accountability_of
 from incidents.clock import Stamp
 from incidents.engine import claims
 from incidents.models import Order, Output, Worker
-from incidents.orders import on_scene
+from incidents.orders import holding, on_scene
 from tests.incidents.support import an_incident, an_order, wired_channel, wired_unit
 from tests.review.support import exported, rows
 
@@ -168,6 +168,16 @@ def test_a_voice_order_straight_after_reentry_is_no_double_click(cast):
     by = {"authorised_by": "incident_commander", "override_reason": "A false alarm"}
     accountability.authorise_reentry(incident, actor=SYSTEM, **by)
     assert an_order(incident, given=True) != first
+
+
+def test_a_wrong_address_that_lends_its_channel_as_it_is_corrected_does_not_come_back(cast):
+    incident = wired(cast, "baltimore-city")
+    wrong = an_order(incident)
+    actions.update_incident(incident, actor=SYSTEM, address="9 Elm St")
+    right = an_order(incident)
+    holding.requeue([wrong.outputs.get(kind="channel")])
+    assert wrong.outputs.get(kind="channel").stop_reason == holding.REPLACED
+    assert right.outputs.get(kind="channel").state == "holding"
 
 
 def test_a_guest_is_not_told_where_the_other_incident_is(cast):

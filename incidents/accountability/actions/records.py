@@ -3,17 +3,16 @@
 from datetime import datetime
 
 from evacportal.agencies.access import Actor
-from evacportal.agencies.models import Role
 from evacportal.audit.hashing import timestamp
 from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from evacportal.errors import Invalid
 from incidents import inputs
-from incidents.access import OPERATORS, changing, require_on
+from incidents.access import OPERATORS, OPERATORS_AND_SAFETY, changing, require_on
 from incidents.accountability.models import Emergency, Evacuation
 from incidents.models import Incident
 
-NOTE_TAKERS = (*OPERATORS, Role.SAFETY_OFFICER)
+NOTE_TAKERS = OPERATORS_AND_SAFETY
 
 
 def tick_checklist(
