@@ -167,7 +167,7 @@ function callButton(kind, note) {
 }
 
 function authorityChoice(signal) {
-  const words = (value) => capital(AUTHORITIES[value]) + (signal.ordered_by.includes(value) ? "" : " (override)");
+  const words = (value) => capital(value.replace("_", " ")) + (signal.ordered_by.includes(value) ? "" : " (override)");
   const options = authorities(signal).map((value) => h("option", { value }, words(value)));
   const onchange = (event) => draw((chosen = event.target.value));
   return (
