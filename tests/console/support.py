@@ -46,6 +46,12 @@ def unit(page, name):
 def count_all(page, name):
     unit(page, name).locator("button.counted").click()
     expect(unit(page, name)).to_contain_text("Counted")
+    # A counted row sinks 1.5 s after the last touch, and a tap as the rows move is ignored on purpose.
+    expect(
+        page.locator(
+            "#people .unit:is(.accounted, .counted-before) + .unit:is(.waiting, .heard, .short, .held)"
+        )
+    ).to_have_count(0)
 
 
 def assert_fits(page):
