@@ -36,7 +36,7 @@ def long_incident(events):
     from evacportal.audit.models import Event
     from evacportal.audit.trail import Entry
     from incidents.access import changing
-    from incidents.review.demo.stage import Stage
+    from incidents.demo.stage import Stage
 
     with Stage(Department.objects.get(slug="mlfd"), timezone.now() - timedelta(days=9)) as stage:
         stage.open("1 Long Road", "hot hot warm cold")
@@ -103,9 +103,9 @@ def fill_commission(incidents):
     from evacportal.agencies.models import Commission, Department
     from evacportal.audit.models import Chain
     from incidents.models import Incident
-    from incidents.review import figures
     from incidents.review.conformance import RULES
     from incidents.review.models import Figures
+    from incidents.review.trends import figures
 
     commission, chance, now = Commission.objects.get(slug="demo"), random.Random(6), timezone.now()
     departments = Department.objects.bulk_create(

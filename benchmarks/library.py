@@ -59,9 +59,9 @@ def seed_versions(owners: list[Any], each: int) -> Any:
     from evacportal.agencies.models import User
     from sops import examples
     from sops.actions.drafting import columns_of
-    from sops.content import Content
     from sops.models import Acknowledgement, Procedure, State, Version
-    from sops.spec import ProcedureSpec
+    from sops.signals.content import Content
+    from sops.signals.spec import ProcedureSpec
 
     now, prose, rows = timezone.now(), texts(50), []
     for n in range(VERSIONS // each):

@@ -1,8 +1,8 @@
-"""From the HTTP order to 25 horns: evacportal, a task-per-blast baseline, and bare sockets.
+"""From the HTTP order to 25 horns: evacportal, its release, a task-per-blast baseline, and bare sockets.
 
 python -m benchmarks.orders [--postgres URL] [--rounds N] [--long]
 
-The three take turns in one run, against one listening process.
+The four take turns in one run, against one listening process.
 """
 
 import asyncio
@@ -41,36 +41,45 @@ def time_the_floor(loop, listener, timings):
     timings.add(began, listener.take()[0], OFFSETS, HORNS)
 
 
-def compare(rig, listener, units, rounds):
+def compare(rig, released, listener, units, rounds):
     stock = Child("baseline", [sys.executable, "-m", "benchmarks.baseline.worker"], rig.environment)
     rig.others.append(stock)
     rig.run("evacportal", "migrate", "--run-syncdb")
     rig.start(stock)
     loop, route = asyncio.new_event_loop(), {"path": "baseline/{}/orders/"}
     shared = [rig.web.pid, rig.broker.pid]
+    released_units = [released.add_unit(horn) for horn in listener.horns]
     contestants = {
         "evacportal": (
             lambda into: ordering.time_one(rig, listener, units, into),
-            [w.pid for w in rig.workers],
+            [child.pid for child in (rig.web, rig.broker, *rig.workers)],
         ),
-        "baseline": (lambda into: ordering.time_one(rig, listener, units, into, **route), [stock.pid]),
+        "release": (
+            lambda into: ordering.time_one(released, listener, released_units, into),
+            [child.pid for child in released.children],
+        ),
+        "baseline": (
+            lambda into: ordering.time_one(rig, listener, units, into, **route),
+            [*shared, stock.pid],
+        ),
         "floor": (lambda into: time_the_floor(loop, listener, into), None),
     }
     timings, cpu = {name: Timings() for name in contestants}, dict.fromkeys(contestants, 0)
     stolen = figures.Stolen()
     for number in range(-3, rounds):  # Three rounds to warm up.
-        for name, (run, workers) in contestants.items():
-            processes = figures.family(shared + workers) if workers else figures.family([os.getpid()])[:1]
+        for name, (run, pids) in contestants.items():
+            processes = figures.family(pids) if pids else figures.family([os.getpid()])[:1]
             before = figures.cpu_seconds(processes)
             run(timings[name] if number >= 0 else Timings())
             cpu[name] += (figures.cpu_seconds(processes) - before) * (number >= 0)
-    for name, (_, workers) in contestants.items():
-        memory = f"{figures.megabytes(figures.family(shared + workers)):.0f} MB; " if workers else ""
+    for name, (_, pids) in contestants.items():
+        memory = f"{figures.megabytes(figures.family(pids)):.0f} MB; " if pids else ""
         print(f"{name}: {memory}{cpu[name] / rounds * 1000:.0f} ms of CPU a round")
         report(timings[name])
-    ours, baseline, floor = (figures.percentile(one.to_last, 0.5) for one in timings.values())
+    ours, release, baseline, floor = (figures.percentile(one.to_last, 0.5) for one in timings.values())
     print(
-        f"median ratios: {ours / baseline:.2f} of the baseline, {ours / floor:.1f} times the floor; {stolen}"
+        f"median ratios: {ours / release:.2f} of the release, {ours / baseline:.2f} of the baseline, "
+        f"{ours / floor:.1f} times the floor; {stolen}"
     )
     rig.others.pop().kill()
 
@@ -116,7 +125,8 @@ def main():
         with rig, Listener(HORNS) as listener:
             units = [rig.add_unit(horn) for horn in listener.horns]
             if chosen.rounds:
-                compare(rig, listener, units, chosen.rounds)
+                with Installation(url, procedures=[ordering.PROCEDURE], released=True) as released:
+                    compare(rig, released, listener, units, chosen.rounds)
             first_orders(rig, listener, units, 120 * chosen.long)
             if chosen.long:
                 drift(rig, listener, units)

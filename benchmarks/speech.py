@@ -19,11 +19,12 @@ from typing import Any
 
 import numpy as np
 
-from sops import audio, examples, waveforms
-from sops.compiler import messages
-from sops.speech import voices
-from sops.speech.spoken import sentences, spoken
-from sops.timeline import Facts
+from sops import examples
+from sops.signals import audio, waveforms
+from sops.signals.compiler import messages
+from sops.signals.speech import voices
+from sops.signals.speech.spoken import sentences, spoken
+from sops.signals.timeline import Facts
 
 TUNING = """1400 N Cox St; 215 St Paul St; 37 Maple Ave; 905 W Lake Rd; 4410 Harbor Blvd; 62 E 3rd St;
     1802 Church Ln; 780 S Mill Dr; 3100 Forest Pkwy; 19 King Ct; 5206 Valley Rd; 448 Union Sq"""

@@ -13,10 +13,9 @@ from typing import Any
 from a2wsgi import WSGIMiddleware
 from django.core.asgi import get_asgi_application
 from django.core.wsgi import get_wsgi_application
-from django.utils.module_loading import import_string
 
 from evacportal.api.arrival import ARRIVED
-from evacportal.api.doors import TakingTurns, WholeBodies
+from evacportal.api.asgi_middleware import TakingTurns, WholeBodies
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "evacportal.settings")
 
@@ -31,13 +30,17 @@ def _threads(count: int) -> Any:
     return pool
 
 
-_streams = import_string("incidents.console.stream.Streams")(_threads(1))
+def _console_streams() -> Any:
+    from incidents.console.stream import Streams  # It needs the models, which are loaded above.
+
+    return Streams(_threads(1))
+
 
 LANES: list[tuple[re.Pattern[str], Any]] = [
     (re.compile(r"^/accounts/"), WholeBodies(TakingTurns(_threads(1)), 64 * KILOBYTE)),
     (re.compile(r"/stop/$"), WholeBodies(_threads(1), 64 * KILOBYTE)),
     (re.compile(r"/(orders|repeat|emergencies|broadcast)/$"), WholeBodies(_threads(2), 1024 * KILOBYTE)),
-    (re.compile(r"^/streams/console/$"), _streams),
+    (re.compile(r"^/streams/console/$"), _console_streams()),
     (re.compile(r"^/streams/"), WholeBodies(get_asgi_application(), 1024 * KILOBYTE)),
     (re.compile(r"\.(pdf|zip|csv|xlsx)$|^/admin/"), WholeBodies(_threads(3))),
     (re.compile(""), WholeBodies(_threads(6))),

@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 
 # These read a file and print. They must leave no data folder behind and need no database.
 STATELESS = {"rehearse", "verify", "help", "version"}
@@ -66,7 +66,7 @@ def main() -> None:
 
 
 def _release() -> str:
-    from evacportal.release import release  # Its imports would add to the supervisor's memory.
+    from evacportal.common.release import release  # Its imports would add to the supervisor's memory.
 
     return release()
 

@@ -9,7 +9,7 @@ api = [
     path("", include("sops.api")),
     path("", include("hardware.api")),
     path("", include("incidents.api")),
-    path("", include("incidents.accountability.api")),
+    path("", include("incidents.api.accountability")),
     path("", include("incidents.review.api")),
     path("", include("incidents.cad.api")),
 ]

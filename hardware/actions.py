@@ -12,8 +12,8 @@ from django.db.models import ProtectedError, RestrictedError
 from evacportal.agencies.access import STAFF, SYSTEM, Actor, require
 from evacportal.agencies.models import Role
 from evacportal.audit import trail
-from evacportal.errors import Conflict, Invalid
-from evacportal.networks import literal
+from evacportal.common.errors import Conflict, Invalid
+from evacportal.common.networks import literal
 from hardware import health, registration
 from hardware.drivers import MANUAL, channel_driver, horn_driver
 from hardware.drivers.base import DeviceError, NoAnswer
@@ -22,7 +22,7 @@ from hardware.drivers.rtp import Rtp, tone
 from hardware.drivers.wired import run_blocking
 from hardware.models import Channel, Horn
 from hardware.registration import Setup
-from hardware.simulation import client
+from hardware.simulators import client
 from hardware.simulators.base import HOST, Fault
 
 logger = logging.getLogger(__name__)

@@ -14,12 +14,12 @@ from django.utils.decorators import method_decorator
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from evacportal.admin_site import TODO_SOURCES, Todo
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
 from evacportal.agencies.scoped_admin import ScopedAdmin
-from evacportal.badges import badge
-from evacportal.errors import Conflict
+from evacportal.common.badges import badge
+from evacportal.common.errors import Conflict
+from evacportal.common.todos import Todo
 from hardware import actions
 from hardware.drivers import MANUAL
 from hardware.forms import form_for
@@ -203,6 +203,3 @@ def unsafe_horns(request: HttpRequest) -> list[Todo]:
         Todo(f"{horn} has unsafe settings.", reverse("admin:hardware_horn_change", args=[horn.pk]), True)
         for horn in unsafe[:10]
     ]
-
-
-TODO_SOURCES.append(unsafe_horns)

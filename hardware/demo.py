@@ -6,7 +6,7 @@ from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Department, Unit
 from hardware.actions import add_simulated
 from hardware.models import Channel, Horn
-from hardware.simulation import client, host
+from hardware.simulators import client, host
 
 
 def equip(

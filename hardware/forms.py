@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from hardware import registration
 from hardware.drivers.options import Option
 

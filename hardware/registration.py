@@ -7,9 +7,9 @@ from typing import Any
 
 from django.db.models import Q
 
-from evacportal import encryption
-from evacportal.errors import Invalid
-from evacportal.networks import AddressRefused, resolve_allowed
+from evacportal.common import encryption
+from evacportal.common.errors import Invalid
+from evacportal.common.networks import AddressRefused, resolve_allowed
 from hardware.drivers.options import read_all, refuse
 from hardware.drivers.wired import allowed_networks
 from hardware.models import Channel, Claim, Horn

@@ -1,6 +1,6 @@
 """Plain functions, so that horns are still watched while the broker is down."""
 
-from evacportal.schedule import every
+from evacportal.common.schedule import every
 from hardware import actions, health
 
 

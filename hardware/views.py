@@ -7,8 +7,8 @@ from django.views.decorators.http import require_GET, require_POST
 from evacportal.agencies.access import actor_of, user_of
 from hardware import actions
 from hardware.models import Horn, Simulation
-from hardware.simulation import client
-from hardware.simulation.panel import FAULTS, groups_for
+from hardware.simulators import client
+from hardware.simulators.panel import FAULTS, groups_for
 
 
 @login_required

@@ -2,7 +2,7 @@
 
 import importlib
 
-from evacportal import encryption
+from evacportal.common import encryption
 from hardware.drivers import HORN_DRIVERS
 from hardware.drivers.mqtt import MqttHorn
 from hardware.drivers.mqtt_session import tls_context

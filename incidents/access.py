@@ -12,10 +12,10 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role, User
 from evacportal.audit import trail
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict
+from evacportal.common.errors import Conflict
 from evacportal.prepared import prepared
 from incidents.models import Incident
-from sops.spec import PLACEHOLDERS
+from sops.signals.spec import PLACEHOLDERS
 
 OPERATORS = (Role.DISPATCHER, Role.COMMANDER)
 # Those who may call the roll and press Stop.

@@ -4,11 +4,11 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from evacportal.errors import Invalid
-from evacportal.text import one_line
+from evacportal.common.errors import Invalid
+from evacportal.common.text import one_line
 from incidents.models import Crew, Incident
-from sops.playbook import playbook_for
-from sops.spec import Rules
+from sops.library.playbook import playbook_for
+from sops.signals.spec import Rules
 
 CLOCK_SKEW = timedelta(minutes=1)
 # Things happen before anyone has had time to open the incident.

@@ -15,9 +15,9 @@ from hardware.models import Channel, Horn
 from incidents.clock import ticks
 from incidents.models import Worker
 from incidents.orders import timing
-from sops.playbook import playbook_for
-from sops.spec import Purpose
-from sops.speech import voices
+from sops.library.playbook import playbook_for
+from sops.signals.spec import Purpose
+from sops.signals.speech import voices
 
 ROLES = STAFF
 LATE_SECONDS = 0.1

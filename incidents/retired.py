@@ -9,10 +9,11 @@ from typing import Any
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
-from incidents.accountability import rollcall, settling
+from incidents.accountability import rollcall
 from incidents.accountability.models import Answer, Par, Silence
 from incidents.accountability.reading import assessment_of
 from incidents.models import Crew
+from incidents.orders import settling
 
 
 def settle(par: Par, actor: Actor, at: datetime) -> list[Entry]:

@@ -4,10 +4,11 @@ from celery import shared_task
 from django.db import DatabaseError, InterfaceError, connection
 from django.utils import timezone
 
-from evacportal.schedule import every
+from evacportal.common.schedule import every
 from hardware import health
 from hardware.models import Horn
 from incidents import readiness
+from incidents.actions import accountability
 from incidents.engine.conductor import Conductor
 from incidents.models import Crew, Incident, Worker
 from incidents.orders import audio
@@ -51,6 +52,11 @@ def poll_horns_on_scene() -> None:
     units = Crew.objects.filter(incident__closed_at=None, released_at=None).values("unit")
     if horns := list(Horn.objects.filter(unit__in=units, enabled=True).values_list("pk", flat=True)):
         health.poll(horns)
+
+
+@every(5)
+def start_due_pars() -> None:
+    accountability.start_due_pars()
 
 
 @every(10)

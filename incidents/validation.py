@@ -6,8 +6,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from evacportal.errors import Invalid
-from evacportal.text import one_line
+from evacportal.common.errors import Invalid
+from evacportal.common.text import one_line
 
 MAX_HEAD_COUNT = 99
 

@@ -2,7 +2,7 @@ from django.apps import AppConfig
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
-from sops import guards, numbering
+from sops.library import guards, numbering
 
 
 class SopsConfig(AppConfig):

@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from evacportal.agencies.models import Agency, Role, ScopedManager, ScopedQuerySet, User
-from sops import content as contents
-from sops.spec import ProcedureSpec
+from sops.signals import content as contents
+from sops.signals.spec import ProcedureSpec
 
 DRAFT_READERS = (Role.ADMINISTRATOR, Role.APPROVER, Role.SAFETY_OFFICER)
 MAX_REMARK = 4000
@@ -172,7 +172,7 @@ class VersionQuerySet(ScopedQuerySet["Version"]):
 
 
 class Version(models.Model):
-    """Once issued, the database itself refuses any change to its content: see `sops.guards`."""
+    """Once issued, the database itself refuses any change to its content: see `sops.library.guards`."""
 
     agency_path = "procedure__agency"
 

@@ -12,8 +12,8 @@ from django.utils import timezone
 
 from evacportal.agencies.models import User
 from evacportal.audit.alarms import standing_alarm
-from evacportal.schedule import every
-from sops import guards, notices, readership
+from evacportal.common.schedule import every
+from sops.library import guards, notices, readership
 from sops.models import REVIEW_WARNING as REVIEW_WARNING
 from sops.models import Notice, Procedure, Version
 

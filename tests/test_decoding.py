@@ -1,7 +1,7 @@
 import pytest
 
-from evacportal.decoding import decode_text
-from evacportal.errors import Invalid
+from evacportal.common.decoding import decode_text
+from evacportal.common.errors import Invalid
 
 ROSTER = "name,unit\nJosé Muñoz,Engine 9\nZoë Bélanger,Ladder 2\nJörg Müller,Rescue 1\n"
 PROSE = "Say “Evacuate” – don’t wait. It’s 500°F at the café.\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.urls import reverse
 
-from sops import notices
+from sops.library import notices
 
 START = "import sys, django; django.setup()"
 
@@ -35,7 +35,7 @@ def test_a_worker_starts_with_no_view_and_no_heavy_library():
 
 
 def test_the_web_process_has_its_synthesiser_before_the_first_order():
-    assert "sops.waveforms" in loaded_by("import evacportal.urls")
+    assert "sops.signals.waveforms" in loaded_by("import evacportal.urls")
 
 
 def test_the_paths_in_notices_are_those_of_the_routes():

@@ -5,8 +5,8 @@ from django.contrib.admin.utils import display_for_value
 from django.template import Context, Template
 from django.utils import timezone
 
-from evacportal.badges import badge
-from evacportal.text import local_day, local_time
+from evacportal.common.badges import badge
+from evacportal.common.text import local_day, local_time
 
 ZONE = ZoneInfo("America/New_York")
 AT = datetime(2026, 3, 4, 2, 5, 9, tzinfo=UTC)

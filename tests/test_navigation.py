@@ -1,6 +1,6 @@
 import pytest
 
-from evacportal.navigation import page_frame
+from evacportal.pages.navigation import page_frame
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from evacportal.spreadsheets import download, to_csv, to_xlsx, unguard
+from evacportal.common.spreadsheets import download, to_csv, to_xlsx, unguard
 
 CELLS = ["=1+1", "+1", "-1", "@x", " =1", "\t1", "0042", "#N/A"]
 

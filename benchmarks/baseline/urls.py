@@ -11,8 +11,8 @@ from hardware.models import Horn
 from incidents.access import OPERATORS, require_on
 from incidents.api.incidents import IncidentViewSet
 from incidents.api.serializers import NewOrderSerializer
-from sops.compiler import compile_signal
-from sops.playbook import playbook_for
+from sops.library.playbook import playbook_for
+from sops.signals.compiler import compile_signal
 
 
 class BaselineViewSet(IncidentViewSet):

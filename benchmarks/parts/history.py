@@ -47,8 +47,8 @@ def main(count):
     from evacportal.audit.models import Chain, Event
     from incidents import actions
     from incidents.models import Crew, Incident, Order, Output, Step
-    from incidents.review import figures
     from incidents.review.models import Figures
+    from incidents.review.trends import figures
     from tests.factories import DepartmentFactory, person
     from tests.sops.support import put_in_force
 

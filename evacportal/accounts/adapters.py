@@ -18,11 +18,11 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.text import slugify
 
-from evacportal import encryption
 from evacportal.accounts import demo, invitations, mail, people, second_factor
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import User
-from evacportal.errors import Forbidden
+from evacportal.common import encryption
+from evacportal.common.errors import Forbidden
 
 SIGNED_IN_AT = "signed_in_at"
 PENDING_INVITATION = "invitation"

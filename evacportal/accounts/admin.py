@@ -12,8 +12,8 @@ from evacportal.accounts.admin_views import show_once
 from evacportal.accounts.forms import expiry_after, life_field, roles_field
 from evacportal.accounts.models import Credential, Invitation, Token
 from evacportal.agencies.access import actor_of
+from evacportal.common.text import local_day
 from evacportal.rosters.admin_base import ActionAdmin
-from evacportal.text import local_day
 
 # These pages would show every agency's rows. Their modules are loaded now so that they can be undone.
 for _app in ("django.contrib.auth", "allauth.account", "allauth.mfa", "allauth.socialaccount"):

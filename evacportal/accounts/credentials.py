@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 
 from evacportal.agencies.models import Role
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 
 def digest_of(secret: str) -> str:

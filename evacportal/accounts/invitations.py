@@ -19,7 +19,7 @@ from evacportal.accounts.models import Invitation
 from evacportal.agencies.access import SYSTEM, Actor, require
 from evacportal.agencies.models import Agency, Member, Role, User
 from evacportal.audit import trail
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from evacportal.rosters.actions.recording import administer
 from evacportal.rosters.actions.roles import add_role
 from evacportal.rosters.validation import validate

@@ -9,7 +9,7 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.template.loader import render_to_string
 
-from evacportal.text import one_line
+from evacportal.common.text import one_line
 
 logger = logging.getLogger(__name__)
 _sender = ThreadPoolExecutor(1, "mail")

@@ -14,7 +14,7 @@ from django.urls import reverse
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role, User
 from evacportal.audit import trail
-from evacportal.errors import Forbidden
+from evacportal.common.errors import Forbidden
 from evacportal.rosters.validation import validate
 
 DETAILS = ("first_name", "last_name", "email")

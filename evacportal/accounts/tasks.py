@@ -8,8 +8,8 @@ from django.utils import timezone
 from evacportal.accounts.cache import SharedCache
 from evacportal.accounts.models import Token
 from evacportal.audit.alarms import raise_alarm
-from evacportal.schedule import every
-from evacportal.text import local_day
+from evacportal.common.schedule import every
+from evacportal.common.text import local_day
 
 NOTICE = timedelta(days=14)
 

@@ -16,7 +16,7 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role, User
 from evacportal.audit import trail
 from evacportal.audit.hashing import timestamp
-from evacportal.errors import Forbidden, Invalid
+from evacportal.common.errors import Forbidden, Invalid
 from evacportal.prepared import prepared
 from evacportal.rosters.validation import validate
 

@@ -23,7 +23,7 @@ from evacportal.accounts.adapters import PENDING_INVITATION
 from evacportal.accounts.credentials import digest_of
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import User
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from evacportal.rosters.admin_base import show_faults
 
 View = Callable[..., Any]

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from django.core.exceptions import PermissionDenied
 
 from evacportal.agencies.models import Role, User
-from evacportal.errors import Forbidden
+from evacportal.common.errors import Forbidden
 
 # Those who look after a department's readiness, and those who may read its after-action reviews.
 STAFF = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.COMMANDER, Role.SAFETY_OFFICER)

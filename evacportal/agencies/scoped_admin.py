@@ -10,7 +10,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 
 from evacportal.agencies.access import user_of
 from evacportal.agencies.models import Role, User
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 
 
 class ScopedAdmin(admin.ModelAdmin):

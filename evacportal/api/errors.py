@@ -11,7 +11,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from evacportal.errors import Refusal, TooLarge
+from evacportal.common.errors import Refusal, TooLarge
 
 _SAID = {
     400: ("invalid", "The request is malformed, or names a host that this installation does not serve."),

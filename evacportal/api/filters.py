@@ -5,7 +5,7 @@ from django import forms
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 LARGEST_ID = 2**63 - 1
 

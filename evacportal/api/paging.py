@@ -4,7 +4,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 
 class Paging(CursorPagination):

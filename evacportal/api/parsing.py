@@ -9,7 +9,7 @@ from typing import IO, Any
 from rest_framework.exceptions import ParseError
 from rest_framework.parsers import JSONParser
 
-from evacportal.errors import Invalid, TooLarge
+from evacportal.common.errors import Invalid, TooLarge
 
 LARGEST_BODY = 1024 * 1024
 DEEPEST = 32

@@ -2,7 +2,7 @@
 
 from evacportal.agencies.models import Role, User
 from evacportal.audit.models import Chain
-from evacportal.errors import Forbidden
+from evacportal.common.errors import Forbidden
 
 READERS = (Role.ADMINISTRATOR, Role.SAFETY_OFFICER)
 

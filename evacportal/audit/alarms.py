@@ -3,11 +3,12 @@
 from django.db import transaction
 from django.utils import timezone
 
-from evacportal.agencies.access import SYSTEM, Actor, require
+from evacportal.agencies.access import STAFF, SYSTEM, Actor, require
 from evacportal.agencies.models import Commission, Role
 from evacportal.audit import trail
 from evacportal.audit.models import Alarm
 
+SHOWN_TO = STAFF
 CLEARED_BY = (Role.ADMINISTRATOR, Role.DISPATCHER, Role.SAFETY_OFFICER)
 
 

@@ -34,8 +34,13 @@ class Outcome:
     uncopied: list[Statement] = field(default_factory=list)
 
 
-# Checks of what a chain belongs to, which apps above this one add.
-OWNER_CHECKS: list[Callable[[QuerySet[Chain]], Iterable[Break]]] = []
+def _deleted_incidents(chains: QuerySet[Chain]) -> Iterable[Break]:
+    for chain in chains.filter(kind=Chain.Kind.INCIDENT, incident=None):
+        yield Break(str(chain.uid), chain.agency_id, 0, "its incident was deleted.")
+
+
+# Checks of what a chain belongs to.
+OWNER_CHECKS: list[Callable[[QuerySet[Chain]], Iterable[Break]]] = [_deleted_incidents]
 
 
 def seals_of(chain: Chain) -> list[Statement]:

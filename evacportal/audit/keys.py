@@ -20,6 +20,7 @@ from evacportal.settings import env
 VARIABLE = "EVACPORTAL_SEAL_KEY"
 FILENAME = "seal-key"
 
+# Called after a rotation. It is for other programs: the portal adds nothing.
 ON_ROTATION: list[Callable[[], None]] = []
 
 
@@ -43,7 +44,7 @@ def path() -> Path:
     return settings.KEYS_DIR / FILENAME
 
 
-def rotate() -> tuple[Key, Key]:
+def replace() -> tuple[Key, Key]:
     """Replace the key file with a new secret. Returns the old key and the new."""
     secret = secrets.token_urlsafe(48)
     old, new = current(), Key(secret)

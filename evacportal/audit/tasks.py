@@ -1,5 +1,5 @@
 from evacportal.audit import patrol, seals
-from evacportal.schedule import every
+from evacportal.common.schedule import every
 
 
 @every(60)

@@ -5,16 +5,16 @@ from datetime import datetime
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.module_loading import import_string
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Agency, Commission, User
 from evacportal.audit import trail
 from evacportal.audit.hashing import timestamp
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from evacportal.operations import keys, scheduler
 from evacportal.operations.models import Installation, Lease
 from evacportal.rosters.actions import create_commission
+from incidents.orders.ending import abandon_unfinished
 
 
 def first_administrator(*, name: str, username: str, email: str, password: str) -> User:
@@ -43,7 +43,7 @@ def set_up(commission: str, *, time_zone: str, administrator: User) -> Commissio
 @transaction.atomic
 def resume_after_restore(made_at: datetime) -> None:
     """Nothing that was under way when the backup was made may sound, and each trail owns up to its gap."""
-    import_string("incidents.orders.ending.abandon_unfinished")()
+    abandon_unfinished()
     Lease.objects.filter(name=scheduler.LEASE).delete()
     Installation.objects.update(backed_up_at=made_at)
     summary = f"Restored from a backup made at {made_at:%Y-%m-%d %H:%M:%S} UTC. Anything later is not in it."

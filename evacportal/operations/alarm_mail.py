@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from evacportal.agencies.models import Agency, Role, User
 from evacportal.audit.models import Alarm
-from evacportal.text import local_time, one_line
+from evacportal.common.text import local_time, one_line
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,6 @@ class OperationsConfig(AppConfig):
     name = "evacportal.operations"
 
     def ready(self) -> None:
-        from evacportal.audit.keys import ON_ROTATION
-        from evacportal.operations import keys, safety
+        from evacportal.operations import safety
 
         checks.register(safety.deployment_check, checks.Tags.security, deploy=True)
-        ON_ROTATION.append(lambda: keys.accept("seal-key"))

@@ -4,15 +4,17 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from django.apps import apps
 from django.conf import settings
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 from evacportal.agencies.models import Department, Membership, Role, User
 from evacportal.operations import scheduler
 from evacportal.operations.models import Installation
+from hardware.models import Channel, Horn
+from incidents import readiness
+from incidents.models import Incident
+from sops.library.playbook import playbook_for
 
 BACKUP_DAYS = 7
 
@@ -88,7 +90,7 @@ def not_yet_drilled(departments: Any) -> Any:
 
 def _drills() -> Any:
     """Drills in which a signal was ordered."""
-    incidents = apps.get_model("incidents.Incident").objects
+    incidents = Incident.objects
     return incidents.exclude(drill=incidents.model._meta.get_field("drill").default).filter(
         orders__isnull=False
     )
@@ -105,13 +107,13 @@ def _achieved(department: Department) -> dict[str, bool]:
     roles = set(
         Membership.objects.filter(agency__in=agencies, user__is_active=True).values_list("role", flat=True)
     )
-    horns = apps.get_model("hardware.Horn").objects.filter(unit__department=department)
-    channels = apps.get_model("hardware.Channel").objects.filter(department=department)
+    horns = Horn.objects.filter(unit__department=department)
+    channels = Channel.objects.filter(department=department)
     return {
         "department": True,
         "units": department.units.exists(),
         "people": {Role.DISPATCHER, Role.APPROVER} <= roles,
-        "procedure": bool(import_string("sops.playbook.playbook_for")(department).signals),
+        "procedure": bool(playbook_for(department).signals),
         "outputs": horns.exists() or channels.exists(),
         "drill": _drills().filter(department=department).exists(),
     }
@@ -123,7 +125,7 @@ def installation_steps() -> list[Step]:
         Step(
             "Workers are running",
             "Without a signal worker nothing sounds. Start the portal with “evacportal serve”.",
-            done=import_string("incidents.readiness.live_workers")() > 0 and scheduler.is_running(),
+            done=readiness.live_workers() > 0 and scheduler.is_running(),
         ),
         Step(
             "The portal is served over HTTPS",

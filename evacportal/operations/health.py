@@ -5,11 +5,12 @@ from typing import Any
 from django.conf import settings
 from django.db import Error
 from django.http import HttpRequest, JsonResponse
-from django.utils.module_loading import import_string
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from evacportal.operations import scheduler
+from hardware.demo import simulators_ready
+from incidents import readiness
 
 
 @never_cache
@@ -34,9 +35,9 @@ def ready(request: HttpRequest) -> JsonResponse:
 def _report() -> dict[str, Any]:
     try:
         slow_worker = scheduler.is_running()
-        signal_workers = import_string("incidents.readiness.live_workers")()
-        faults = list(import_string("incidents.readiness.system_faults")())
-        demo = {"simulators": import_string("hardware.demo.simulators_ready")()} if settings.DEMO else {}
+        signal_workers = readiness.live_workers()
+        faults = readiness.system_faults()
+        demo = {"simulators": simulators_ready()} if settings.DEMO else {}
     except Error:
         return {"status": "down", "faults": ["The database does not answer, or has not been migrated."]}
     if not slow_worker:

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from evacportal.errors import Conflict, Refusal
+from evacportal.common.errors import Conflict, Refusal
 from evacportal.operations.models import Installation
 
 

@@ -2,6 +2,8 @@
 
 import hashlib
 
+from evacportal.audit import keys as seal_keys
+from evacportal.audit.signing import Key
 from evacportal.operations.models import Installation
 from evacportal.settings import env
 
@@ -26,3 +28,10 @@ def accept(*names: str) -> None:
     for found in Installation.objects.all():
         found.key_fingerprints |= {name: fingerprints()[name] for name in names}
         found.save(update_fields=["key_fingerprints"])
+
+
+def rotate_seal_key() -> tuple[Key, Key]:
+    """Returns the old key and the new, which every host must then have."""
+    rotated = seal_keys.replace()
+    accept("seal-key")
+    return rotated

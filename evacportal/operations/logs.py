@@ -13,7 +13,7 @@ import time
 from datetime import UTC, datetime
 from typing import Any
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 LEVELS = ("debug", "info", "warning", "error")
 FORMATS = ("json", "text")

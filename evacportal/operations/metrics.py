@@ -6,7 +6,6 @@ from django.conf import settings
 from django.db import Error
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare
-from django.utils.module_loading import import_string
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
@@ -16,11 +15,12 @@ from prometheus_client.registry import Collector
 from evacportal.audit.models import Alarm
 from evacportal.operations import scheduler
 from evacportal.operations.models import Installation, JobRun
+from incidents import metrics as engine_metrics
 
 
 class FromDatabase(Collector):
     def collect(self) -> Iterator[Metric]:
-        yield from import_string("incidents.metrics.collect")()
+        yield from engine_metrics.collect()
         standing = Alarm.objects.filter(cleared_at=None).count()
         yield GaugeMetricFamily("evacportal_standing_alarms", "Alarms that nobody has cleared.", standing)
         yield GaugeMetricFamily(

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core import checks
 from django.db import Error, connection
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations import installation, keys
 from evacportal.operations.models import Installation
 from evacportal.settings import env

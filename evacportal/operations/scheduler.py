@@ -1,4 +1,4 @@
-"""Runs the jobs declared with `evacportal.schedule.every`.
+"""Runs the jobs declared with `evacportal.common.schedule.every`.
 
 Of all the slow workers, the one that holds the lease runs them. So a job that recurs every second costs no
 write of its own, and another host takes over within seconds of a crash.
@@ -17,8 +17,8 @@ from django.db import Error, close_old_connections, connection
 from django.db.models import Q
 from django.utils import timezone
 
+from evacportal.common.schedule import Job
 from evacportal.operations.models import JobRun, Lease
-from evacportal.schedule import Job
 
 logger = logging.getLogger(__name__)
 

@@ -1,5 +1,5 @@
+from evacportal.common.schedule import every
 from evacportal.operations import alarm_mail
-from evacportal.schedule import every
 
 
 @every(10)

@@ -16,9 +16,10 @@ from django.template import engines
 from django.urls import get_resolver
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from evacportal import asgi, memory, prepared
+from evacportal import asgi, prepared
 from evacportal.api import arrival
 from evacportal.celery import SIGNALS, wake
+from evacportal.common import memory
 
 logger = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 
 from evacportal.agencies.scoped_admin import ScopedAdmin
-from evacportal.errors import Conflict, Invalid, Refusal
+from evacportal.common.errors import Conflict, Invalid, Refusal
 
 
 def show_faults(form: forms.BaseForm, refusal: Refusal) -> None:

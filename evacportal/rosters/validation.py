@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from evacportal.agencies.models import Unit
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 LARGEST_CREW = 99
 # Control characters, halves of a surrogate pair, and the two code points that XML cannot hold.

@@ -7,10 +7,10 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from evacportal import spreadsheets
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Department, Role
-from evacportal.errors import Conflict, Invalid, TooLarge
+from evacportal.common import spreadsheets
+from evacportal.common.errors import Conflict, Invalid, TooLarge
 from evacportal.rosters import actions
 from evacportal.rosters.importing.columns import LAYOUTS
 from evacportal.rosters.importing.plan import Plan

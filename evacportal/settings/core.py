@@ -27,7 +27,7 @@ INSTALLED_APPS = [
     "incidents.console",
     "incidents.review",
     "incidents.cad",
-    "evacportal.admin_config.PortalAdminConfig",
+    "evacportal.pages.admin_config.PortalAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -61,7 +61,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "evacportal.navigation.page_frame",
+                "evacportal.pages.navigation.page_frame",
             ]
         },
     }

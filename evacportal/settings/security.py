@@ -37,7 +37,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "evacportal.accounts.middleware.EnrolmentMiddleware",
-    "evacportal.refusal_pages.RefusalMiddleware",
+    "evacportal.pages.refusals.RefusalMiddleware",
 ]
 
 CONTENT_SECURITY_POLICY = {

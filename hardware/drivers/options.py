@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from evacportal.errors import Invalid
-from evacportal.networks import normal_host
+from evacportal.common.errors import Invalid
+from evacportal.common.networks import normal_host
 
 
 @dataclass(frozen=True)

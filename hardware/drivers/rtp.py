@@ -11,7 +11,7 @@ from functools import lru_cache
 from ipaddress import IPv4Address, ip_address
 from typing import Any
 
-from evacportal.networks import literal
+from evacportal.common.networks import literal
 from hardware.drivers import g711
 from hardware.drivers.base import ChannelDriver, DeviceError
 from hardware.drivers.options import HOST, Option, port, refuse

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, TypeVar
 
 from django.conf import settings
 
-from evacportal import encryption, networks
+from evacportal.common import encryption, networks
 from hardware.drivers.base import EXCHANGE_SECONDS, DeviceError
 from hardware.drivers.options import Option
 

@@ -1,1 +1,1 @@
-"""Stand-ins that speak the devices' own protocols on loopback, and log what they receive. No Django."""
+"""Stand-ins that speak the devices' own protocols on loopback, and the process and page that run them."""

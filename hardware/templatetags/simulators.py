@@ -4,7 +4,7 @@ from typing import Any
 from django import template
 
 from evacportal.agencies.access import user_of
-from hardware.simulation.panel import FAULTS, groups_for
+from hardware.simulators.panel import FAULTS, groups_for
 
 register = template.Library()
 

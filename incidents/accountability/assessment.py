@@ -7,8 +7,8 @@ whether people are safe reads it. docs/accountability.md gives the rules.
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from evacportal.text import counted
-from sops.spec import Purpose, SilenceEnd
+from evacportal.common.text import counted
+from sops.signals.spec import Purpose, SilenceEnd
 
 NO_UNIT_LISTED = "no unit is listed, so nobody has been counted"
 

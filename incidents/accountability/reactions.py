@@ -12,8 +12,8 @@ from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Emergency, Evacuation, Par
 from incidents.accountability.reading import assessment_of
 from incidents.models import Crew, Incident, Order
-from sops.playbook import Offered, Playbook
-from sops.spec import Authority, Purpose, Rules
+from sops.library.playbook import Offered, Playbook
+from sops.signals.spec import Authority, Purpose, Rules
 
 
 def order_placed(order: Order, offered: Offered, playbook: Playbook, actor: Actor) -> list[Entry]:

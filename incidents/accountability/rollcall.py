@@ -8,14 +8,14 @@ from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
+from evacportal.common.text import counted
 from evacportal.prepared import insert_all, prepared
-from evacportal.text import counted
 from incidents.accountability.assessment import Assessment, CrewStatus
 from incidents.accountability.models import Answer, Par
 from incidents.accountability.reading import assessment_of
 from incidents.models import Crew, Incident, Zone
 from incidents.models.incidents import crews_on_scene
-from sops.spec import ParOrder, Rules
+from sops.signals.spec import ParOrder, Rules
 
 # A crew whose zone nobody knows may be inside.
 ZONE_RANK = {Zone.HOT: 0, Zone.UNKNOWN: 1, Zone.WARM: 2, Zone.COLD: 3}

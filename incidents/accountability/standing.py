@@ -8,13 +8,14 @@ from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict
+from evacportal.common.errors import Conflict
 from evacportal.prepared import insert_all, prepared
 from incidents.accountability import rollcall
+from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Emergency, Evacuation, Measure, Par, Silence
 from incidents.accountability.reading import assessment_of
-from incidents.models import Crew, Incident
-from sops.spec import Item, MaydayRule, Rules, SilenceEnd
+from incidents.models import Crew, Incident, Order
+from sops.signals.spec import Item, MaydayRule, Purpose, Rules, SilenceEnd
 
 # The report fields that say the same as one of an emergency's own details.
 REPORT_KEYS = {"name": "who", "location": "location"}
@@ -143,3 +144,10 @@ def fill_report(emergency: Emergency, changed: Iterable[str]) -> None:
     values = {keys[name]: str(getattr(emergency, name) or "") for name in changed if name in keys}
     for field in emergency.report:
         field["value"] = values.get(field["key"], field["value"])
+
+
+def still_stands(order: Order, now: Assessment) -> bool:
+    """An all-clear that Command gave by override stands until someone calls for help anew."""
+    if order.purpose == Purpose.MAYDAY_CLEARED and order.override_reason:
+        return not any(call.is_for_a_life and call.at > order.ordered_at for call in now.calls.values())
+    return now.bears_out(order.purpose)

@@ -13,9 +13,9 @@ from incidents.accountability import rollcall
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
 from incidents.accountability.reading import assessments_of
-from incidents.accountability.settling import still_stands
+from incidents.accountability.standing import still_stands
 from incidents.models import Incident, Order
-from sops.spec import Purpose
+from sops.signals.spec import Purpose
 
 
 @dataclass

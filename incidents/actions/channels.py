@@ -2,7 +2,7 @@
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from hardware.models import Channel
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Incident, IncidentChannel

@@ -8,14 +8,14 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Unit
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents import inputs
 from incidents.access import OPERATORS, require_on
 from incidents.accountability import reactions, standing
 from incidents.accountability.reading import assessment_of
-from incidents.accountability.settling import accounting
 from incidents.models import Crew, Division, Incident, Output, Zone
 from incidents.orders import outputs
+from incidents.orders.settling import accounting
 from incidents.orders.stopping import stop_outputs
 from incidents.validation import assign, in_words
 

@@ -2,7 +2,7 @@
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict
+from evacportal.common.errors import Conflict
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Division, Incident
 from incidents.validation import assign, in_words

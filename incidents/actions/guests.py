@@ -3,7 +3,7 @@
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Department
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents.access import OPERATORS, changing
 from incidents.models import Guest, Incident
 

@@ -10,21 +10,21 @@ from evacportal.agencies.models import Department, Unit
 from evacportal.audit import trail
 from evacportal.audit.models import Chain
 from evacportal.audit.trail import Entry
-from evacportal.errors import Invalid
-from evacportal.text import one_line
+from evacportal.common.errors import Invalid
+from evacportal.common.text import one_line
 from hardware.models import Channel
 from incidents import inputs
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import reactions, standing
 from incidents.actions import channels as channel_actions
 from incidents.actions import crews as crew_actions
+from incidents.actions import sealing
 from incidents.models import Incident
 from incidents.orders import audio
 from incidents.orders.stopping import request_stop
-from incidents.review import reactions as review_reactions
 from incidents.validation import assign, in_words
-from sops.playbook import playbook_for
-from sops.spec import PLACEHOLDERS
+from sops.library.playbook import playbook_for
+from sops.signals.spec import PLACEHOLDERS
 
 
 def open_incident(
@@ -110,4 +110,4 @@ def close_incident(
             summary = "Incident closed with people unaccounted for." if unaccounted else "Incident closed."
             entries.append(Entry(actor, "incident.closed", summary, {"unaccounted": unaccounted}))
             audio.discard_unused(incident)
-        review_reactions.closed(incident)
+        sealing.closed(incident)

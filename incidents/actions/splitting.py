@@ -4,15 +4,15 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
-from evacportal.text import counted
+from evacportal.common.errors import Conflict, Invalid
+from evacportal.common.text import counted
 from incidents import inputs
 from incidents.access import OPERATORS, require_on
 from incidents.accountability.facts import names_in, place_of
 from incidents.accountability.reading import assessment_of
-from incidents.accountability.settling import accounting
 from incidents.actions.crews import require_room, reread
 from incidents.models import Crew
+from incidents.orders.settling import accounting
 from incidents.validation import MAX_HEAD_COUNT, assign
 
 

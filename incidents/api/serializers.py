@@ -19,7 +19,7 @@ from incidents.models import Crew, Division, Incident, IncidentChannel, Order, O
 from incidents.orders import on_scene
 from incidents.orders.drafting import PARTS
 from incidents.validation import MAX_HEAD_COUNT
-from sops.spec import PLACEHOLDERS, Authority
+from sops.signals.spec import PLACEHOLDERS, Authority
 
 
 class DivisionSerializer(serializers.ModelSerializer):

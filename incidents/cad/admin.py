@@ -17,9 +17,9 @@ from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of
 from evacportal.agencies.scoped_admin import ScopedAdmin
-from evacportal.badges import badge
-from evacportal.errors import Invalid
-from evacportal.text import local_time, stamp
+from evacportal.common.badges import badge
+from evacportal.common.errors import Invalid
+from evacportal.common.text import local_time, stamp
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import actions, wire
 from incidents.cad.webhooks.content import EVENTS, USUAL_EVENTS

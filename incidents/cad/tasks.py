@@ -1,4 +1,4 @@
-from evacportal.schedule import every
+from evacportal.common.schedule import every
 from incidents.cad.webhooks import collecting, sending
 
 

@@ -18,12 +18,11 @@ from rest_framework.exceptions import AuthenticationFailed
 from evacportal.accounts.authentication import BearerAuthentication
 from evacportal.agencies.access import Actor, actor_of, user_of
 from evacportal.agencies.models import Department, Member, Role, Unit, User
+from evacportal.audit import alarms
 from evacportal.audit.models import Alarm
-from evacportal.navigation import ALARM_ROLES
-from evacportal.operations import checklist
 from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
-from hardware.simulation.panel import groups_for
+from hardware.simulators.panel import groups_for
 from incidents import readiness
 from incidents.access import OPERATORS, holds_on, visible_incident
 from incidents.accountability.reading import assessments_of
@@ -33,9 +32,9 @@ from incidents.console.state import scene
 from incidents.models import Incident
 from incidents.orders import audio
 from incidents.review.access import READERS
-from sops.playbook import playbook_for, recordings_for
-from sops.rendering import tone_clip
-from sops.tones import tones_of
+from sops.library.playbook import playbook_for, recordings_for
+from sops.signals.rendering import tone_clip
+from sops.signals.tones import tones_of
 
 REVIEWERS = READERS
 MOST_WATCHED = 100
@@ -59,7 +58,6 @@ def board(request: HttpRequest) -> HttpResponse:
     context = {
         "boot": boot,
         "closed": [(one, assessments[one.pk].unaccounted) for one in recent],
-        "unfinished": checklist.is_unfinished(user),
     }
     return render(request, "console/board.html", context)
 
@@ -85,7 +83,7 @@ def _boot(request: HttpRequest) -> dict[str, Any]:
 
 
 def _alarms(user: User) -> list[dict[str, Any]]:
-    standing = _standing_alarms(user.agency_ids(*ALARM_ROLES))
+    standing = _standing_alarms(user.agency_ids(*alarms.SHOWN_TO))
     return [{"message": one.message, "url": reverse("audit:clear-alarm", args=[one.pk])} for one in standing]
 
 

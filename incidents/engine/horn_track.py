@@ -9,7 +9,7 @@ from hardware.drivers.base import DeviceError, HornDriver, NoAnswer
 from incidents.clock import Stamp
 from incidents.engine.track import Track
 from incidents.models import Output, Step
-from incidents.orders.score import SHORTEST_PULSE, Slot
+from incidents.orders.scheduling import SHORTEST_PULSE, Slot
 
 ON_TIME = 0.25  # A blast this nearly on time is sounded whole. A later one is sounded for what remains.
 LONGEST_RETRY = 10.0  # A blast is retried through its first half, and never for longer than this.

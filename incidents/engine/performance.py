@@ -16,7 +16,7 @@ from incidents.engine.radio_track import RadioTrack
 from incidents.engine.recorder import Recorder, Report
 from incidents.engine.track import Track
 from incidents.models import Order, Output, Step
-from incidents.orders import ending, precedence, score, timing
+from incidents.orders import ending, precedence, scheduling, timing
 from incidents.orders.stopping import PRESSED
 
 logger = logging.getLogger(__name__)
@@ -80,7 +80,8 @@ class Performance:
         """Of the parts that have not been stopped. A person may be following their prompts."""
         going = {output.kind for output in self._outputs.values() if not self._why_stopped(output)}
         return max(
-            (slot.end for kind in going for slot in score.slots(self.order.timeline, kind, True)), default=0
+            (slot.end for kind in going for slot in scheduling.slots(self.order.timeline, kind, True)),
+            default=0,
         )
 
     def abandon(self) -> None:
@@ -145,7 +146,7 @@ class Performance:
             ):
                 track.put_back(radio_shift, "keeping its place after the radio")
             recorded = self.claim.recorded.get(track.output.pk, set())
-            plan = score.resumed(track.left, recorded, alive, now, self._pause(track))
+            plan = scheduling.resumed(track.left, recorded, alive, now, self._pause(track))
             for slot in plan.unknown:
                 detail = "Its worker stopped before recording it."
                 track.report(
@@ -178,7 +179,7 @@ class Performance:
 
     def _take_turn(self, track: Track) -> None:
         if (track.output.shift is None or track.output.turns) and track.left:
-            pause = score.CUT_IN_PAUSE if track.output.cuts_in else self._pause(track)
+            pause = scheduling.CUT_IN_PAUSE if track.output.cuts_in else self._pause(track)
             track.put_back(max(self.now() + pause - track.left[0].start, 0), "its turn has come")
         self._begin(track)
 
@@ -199,7 +200,7 @@ class Performance:
 
     def _pause(self, track: Track) -> float:
         horn = isinstance(track, HornTrack)
-        return score.horn_pause(track.left, self.order.horn_silence) if horn else score.RADIO_PAUSE
+        return scheduling.horn_pause(track.left, self.order.horn_silence) if horn else scheduling.RADIO_PAUSE
 
     def _track(self, output: Output, played: Collection[int] = ()) -> Track:
         over = {*played, *self.claim.by_hand.get(output.pk, ())}

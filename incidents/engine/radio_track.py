@@ -6,9 +6,9 @@ from hardware.drivers import channel_driver
 from hardware.drivers.base import ChannelDriver, DeviceError
 from incidents.engine.track import Track
 from incidents.models import Step
-from incidents.orders import score, timing
-from incidents.orders.score import Slot
-from sops.audio import pcm_of
+from incidents.orders import scheduling, timing
+from incidents.orders.scheduling import Slot
+from sops.signals.audio import pcm_of
 
 SAMPLES_PER_SECOND = 8000
 SAMPLE_BYTES = 2
@@ -27,7 +27,9 @@ class RadioTrack(Track):
     async def play(self) -> None:
         clock, may_replay, spoken = self.performance, True, False
         while self.left:
-            cues = score.transmissions(self.left, self.driver.lead_in + self.driver.tail + WORTH_RELEASING)[0]
+            cues = scheduling.transmissions(
+                self.left, self.driver.lead_in + self.driver.tail + WORTH_RELEASING
+            )[0]
             while spoken and not self._is_wanted() and clock.now() < cues[0].start:
                 await clock.until(min(cues[0].start, clock.now() + timing.SWEEP))
             if spoken and self._is_wanted():
@@ -90,7 +92,7 @@ class RadioTrack(Track):
         self.report(cue, Step.Status.FAILED, began, seconds=now - began, detail=detail, interrupted=replay)
         if replay:
             self.put_back(
-                max(now + score.RADIO_PAUSE - cue.start, 0), "trying again from the start of that cue"
+                max(now + scheduling.RADIO_PAUSE - cue.start, 0), "trying again from the start of that cue"
             )
         else:
             self.left = self.left[1:]

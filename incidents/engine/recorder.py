@@ -12,9 +12,8 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from evacportal.audit import trail
 from evacportal.audit.trail import Entry
 from evacportal.prepared import insert_all
-from incidents.accountability import settling
 from incidents.models import Order, Output, Step
-from incidents.orders import ending, holding, steps
+from incidents.orders import ending, holding, settling, steps
 
 logger = logging.getLogger(__name__)
 

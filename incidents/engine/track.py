@@ -3,22 +3,39 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE
 from evacportal.audit.trail import Entry
-from incidents.models import Output, Step
-from incidents.orders import score
-from incidents.orders.score import Slot
+from incidents.engine.claims import Claim
+from incidents.models import Order, Output, Step
+from incidents.orders import scheduling
+from incidents.orders.scheduling import Slot
 
-if TYPE_CHECKING:
-    from incidents.engine.performance import Performance
+
+class Playback(Protocol):
+    """What a track may ask of the performance that it is part of."""
+
+    claim: Claim
+    order: Order
+
+    def now(self) -> float:
+        """Seconds into the order's timeline."""
+
+    async def until(self, offset: float) -> None: ...
+
+    def check(self) -> None:
+        """Raises CancelledError if this worker may no longer send."""
+
+    def latest(self, output: Output) -> Output: ...
+
+    def report(self, **what: Any) -> None: ...
 
 
 class Track(ABC):
-    def __init__(self, performance: "Performance", output: Output, slots: Sequence[Slot]) -> None:
+    def __init__(self, performance: Playback, output: Output, slots: Sequence[Slot]) -> None:
         self.performance = performance
         self.output = output
         self.left = list(slots)  # Not yet over. The first may be sounding.
@@ -58,7 +75,7 @@ class Track(ABC):
         self.performance.report(step=step)
 
     def put_back(self, by: float, why: str) -> None:
-        self.left = score.shifted(self.left, by)
+        self.left = scheduling.shifted(self.left, by)
         self.note_shift(by, why)
 
     def note_shift(self, by: float, why: str) -> None:

@@ -8,8 +8,8 @@ from django.db import models
 from evacportal.agencies.models import Department, Unit, UnitKind, User
 from evacportal.audit.models import Chain
 from evacportal.prepared import prepared
-from sops.spec import PLACEHOLDERS
-from sops.timeline import Facts
+from sops.signals.spec import PLACEHOLDERS
+from sops.signals.timeline import Facts
 
 Row = TypeVar("Row", bound=models.Model)
 

@@ -7,7 +7,7 @@ from django.db import models
 
 from incidents.clock import Stamp
 from incidents.models.incidents import Crew, Incident, IncidentManager
-from sops.timeline import Timeline
+from sops.signals.timeline import Timeline
 
 
 class Worker(models.Model):

@@ -12,10 +12,10 @@ from django.db.models import QuerySet
 from evacportal.celery import wake
 from evacportal.prepared import prepared
 from incidents.models import Clip, Incident, Order, Rendering
-from sops.playbook import Offered, playbook_for, pronunciations_for, recordings_for
-from sops.rendering import Rendered, render
-from sops.spec import Purpose
-from sops.timeline import Facts, Timeline
+from sops.library.playbook import Offered, playbook_for, pronunciations_for, recordings_for
+from sops.signals.rendering import Rendered, render
+from sops.signals.spec import Purpose
+from sops.signals.timeline import Facts, Timeline
 
 # How long an order waits for speech that was not made ahead. After that the tones and horns go without it.
 PATIENCE_SECONDS = 1.5

@@ -3,10 +3,10 @@
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Output, Step
-from incidents.orders import score, steps
+from incidents.orders import scheduling, steps
 from incidents.orders.stopping import stop_outputs
 
 
@@ -14,7 +14,7 @@ def confirm_by_hand(output: Output, *, actor: Actor, index: int | None = None) -
     """A person says that this output's steps (or the one at `index`) were done without the system."""
     order = output.order
     require_on(actor, order.incident, *OPERATORS)
-    indexes = [slot.index for slot in score.slots(order.timeline, output.kind, output.primary)]
+    indexes = [slot.index for slot in scheduling.slots(order.timeline, output.kind, output.primary)]
     if index is not None and index not in indexes:
         raise Invalid(f"{output} has no step {index} in this order.", field="index")
     first, last = (indexes[0], indexes[-1]) if index is None else (index, index)

@@ -7,13 +7,13 @@ from django.db.models import Max
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
-from evacportal.errors import Forbidden, Invalid
+from evacportal.common.errors import Forbidden, Invalid
 from incidents.access import OPERATORS, OPERATORS_AND_SAFETY, holds_on
 from incidents.models import Incident, Order
-from incidents.orders import precedence, score
-from sops.playbook import Offered, Playbook
-from sops.spec import Authority, HornStart, Purpose
-from sops.timeline import Timeline
+from incidents.orders import precedence, scheduling
+from sops.library.playbook import Offered, Playbook
+from sops.signals.spec import Authority, HornStart, Purpose
+from sops.signals.timeline import Timeline
 
 ABOVE_ANY_DRILL = 10
 PARTS = ("horn", "radio")
@@ -116,7 +116,7 @@ def after_required_silence(order: Order, timeline: Timeline) -> Timeline:
         if blasts and (stopped is None or stopped >= blasts[0].start):
             last_sound = blasts[-1].end + previous.shift
             if stopped is not None:
-                last_sound = min(last_sound, stopped + score.STOP_SECONDS)
+                last_sound = min(last_sound, stopped + scheduling.STOP_SECONDS)
             start = max(start, last_sound + order.horn_silence - max(previous.offset, 0))
     return _horn_at(timeline, start)
 

@@ -9,7 +9,7 @@ from evacportal.audit import trail
 from evacportal.audit.alarms import raise_alarm
 from evacportal.audit.trail import Entry
 from incidents.models import Order, Output, Step
-from incidents.orders import holding, score, steps
+from incidents.orders import holding, scheduling, steps
 
 
 def finish(order: Order, state: Order.State) -> list[Entry]:
@@ -73,12 +73,12 @@ def abandon_unfinished() -> int:
     return len(orders)
 
 
-def planned_for(order: Order, output: Output) -> list[score.Slot]:
+def planned_for(order: Order, output: Output) -> list[scheduling.Slot]:
     """The output's slots as they stand, with its late arrival and any delay so far."""
-    planned = score.slots(order.timeline, output.kind, output.primary)
+    planned = scheduling.slots(order.timeline, output.kind, output.primary)
     if output.joined_offset is not None:
-        planned = score.joined(planned, output.joined_offset)
-    return score.shifted(planned, output.shift or 0)
+        planned = scheduling.joined(planned, output.joined_offset)
+    return scheduling.shifted(planned, output.shift or 0)
 
 
 def recorded_steps(order: Order) -> dict[int, set[int]]:

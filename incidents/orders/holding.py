@@ -12,7 +12,7 @@ from hardware.models import Channel, Horn
 from incidents.models import Order, Output
 from incidents.orders import precedence
 from incidents.orders.precedence import Meeting
-from sops.spec import Purpose
+from sops.signals.spec import Purpose
 
 REPLACED = "A later evacuation order took its place."
 MERGED = "The same announcement is already waiting."

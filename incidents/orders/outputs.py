@@ -12,7 +12,7 @@ from hardware.models import Channel, Horn
 from incidents.models import Crew, Drill, Incident, IncidentChannel, Order, Output, Step
 from incidents.models.incidents import crews_on_scene
 from incidents.orders import holding, on_scene, precedence
-from sops.spec import Purpose, SoundedBy
+from sops.signals.spec import Purpose, SoundedBy
 
 
 def for_new_order(order: Order) -> list[Output]:

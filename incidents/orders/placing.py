@@ -11,20 +11,20 @@ from django.utils import timezone
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
 from evacportal.celery import SIGNALS, wake
-from evacportal.errors import Conflict
+from evacportal.common.errors import Conflict
+from evacportal.common.text import one_line
 from evacportal.prepared import insert_all, prepared
-from evacportal.text import one_line
 from incidents import inputs
 from incidents.accountability import reactions, standing
-from incidents.accountability.settling import accounting
 from incidents.clock import Stamp
 from incidents.models import Incident, Order, Output
 from incidents.orders import audio, drafting, ending, holding, outputs, stopping
 from incidents.orders.press import Press
+from incidents.orders.settling import accounting
 from incidents.validation import assign
-from sops.playbook import Offered, Playbook, playbook_for
-from sops.spec import Authority, Purpose
-from sops.timeline import Facts, Timeline
+from sops.library.playbook import Offered, Playbook, playbook_for
+from sops.signals.spec import Authority, Purpose
+from sops.signals.timeline import Facts, Timeline
 
 # With no Idempotency-Key, the same signal again within this time is a double click.
 DOUBLE_CLICK_SECONDS = 3

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from enum import Enum
 
 from incidents.models import Order, Output, Step
-from incidents.orders import score
-from sops.spec import Purpose
+from incidents.orders import scheduling
+from sops.signals.spec import Purpose
 
 # What the portal says of a call. One that is cut is given again, whole, if it is still true.
 ANNOUNCEMENTS = (Purpose.MAYDAY, Purpose.URGENT, Purpose.MAYDAY_CLEARED)
@@ -104,7 +104,7 @@ def _words(order: Order) -> list[tuple[str, str, bool]]:
 
 
 def _blasts(order: Order) -> list[tuple[float, int]]:
-    return [(slot.seconds, slot.group) for slot in score.slots(order.timeline, Output.Kind.HORN, False)]
+    return [(slot.seconds, slot.group) for slot in scheduling.slots(order.timeline, Output.Kind.HORN, False)]
 
 
 def _has_failed(output: Output) -> bool:

@@ -7,14 +7,14 @@ from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from incidents.access import OPERATORS_AND_SAFETY, changing, require_on
 from incidents.clock import Stamp
 from incidents.models import Incident, Order, Output, Step
 from incidents.orders import backstop, holding, timing
 from incidents.orders.ending import planned_for
 from incidents.orders.press import Press
-from sops import limits
+from sops.signals import limits
 
 PRESSED = "Stop was pressed."
 KINDS = {"horn": Output.Kind.HORN, "radio": Output.Kind.CHANNEL}

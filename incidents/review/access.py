@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 
 from evacportal.agencies.access import REVIEW_READERS, Actor, require
 from evacportal.agencies.models import Role, User
-from evacportal.errors import Forbidden
+from evacportal.common.errors import Forbidden
 from incidents.models import Incident
 
 READERS = REVIEW_READERS

@@ -14,12 +14,12 @@ from evacportal.audit.signing import Statement
 from incidents.models import Incident
 from incidents.review import conformance
 from incidents.review.conformance import Row, Verdict
-from incidents.review.intervals import Interval, intervals
-from incidents.review.performances import Performance, performances
-from incidents.review.record import Happening, Pinned, Record
+from incidents.review.replay.intervals import Interval, intervals
+from incidents.review.replay.performances import Performance, performances
+from incidents.review.replay.record import Happening, Pinned, Record
+from sops.library.playbook import playbook_for, playbook_of
 from sops.models import Version
-from sops.playbook import playbook_for, playbook_of
-from sops.spec import Rules
+from sops.signals.spec import Rules
 
 
 @dataclass

@@ -8,11 +8,11 @@ from django import forms
 from django.utils import timezone
 
 from evacportal.agencies.models import Department, User
-from evacportal.errors import Invalid
-from incidents.review import seqs
+from evacportal.common.errors import Invalid
 from incidents.review.access import READERS
 from incidents.review.actions._shared import MAX_TEXT
-from incidents.review.statistics import MAX_MONTHS, months_from
+from incidents.review.replay import seqs
+from incidents.review.trends.statistics import MAX_MONTHS, months_from
 from sops.models import Version
 
 TOPICS = {

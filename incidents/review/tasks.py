@@ -2,9 +2,9 @@ import time
 
 from celery import shared_task
 
-from evacportal.schedule import every
+from evacportal.common.schedule import every
 from incidents.models import Incident
-from incidents.review import figures
+from incidents.review.trends import figures
 
 LOOKS, LOOK_SECONDS = 20, 0.1
 

@@ -6,8 +6,8 @@ from typing import Any
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency
 from evacportal.audit import trail
-from evacportal.errors import Conflict, Invalid
-from evacportal.text import local_time
+from evacportal.common.errors import Conflict, Invalid
+from evacportal.common.text import local_time
 from sops.models import MAX_REMARK, Procedure, Review, Version
 
 

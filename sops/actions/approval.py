@@ -7,11 +7,12 @@ from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
-from evacportal.errors import Conflict, Invalid
-from sops import assumptions, notices
+from evacportal.common.errors import Conflict, Invalid
 from sops.actions._shared import lock, note, record, remark, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite, void_approvals
+from sops.library import notices
 from sops.models import DRAFT_READERS, Review, State, Version
+from sops.signals import assumptions
 
 
 @transaction.atomic

@@ -10,15 +10,16 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.audit import blobs
-from evacportal.errors import Conflict, Invalid
-from sops import assumptions, search
-from sops import content as contents
+from evacportal.common.errors import Conflict, Invalid
 from sops.actions._shared import lock, lock_agency, note, record, remark, require_open, require_unchanged
-from sops.content import Content
 from sops.documents.importing import Imported
+from sops.library import search
 from sops.models import OPEN_STATES, Procedure, Recording, Review, State, Version, with_commissions
-from sops.spec import ProcedureSpec
-from sops.tones import recordings_cited
+from sops.signals import assumptions
+from sops.signals import content as contents
+from sops.signals.content import Content
+from sops.signals.spec import ProcedureSpec
+from sops.signals.tones import recordings_cited
 
 REVISERS = (Role.ADMINISTRATOR, Role.SAFETY_OFFICER)
 

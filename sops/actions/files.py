@@ -4,16 +4,16 @@ from dataclasses import asdict, replace
 
 from django.db import transaction
 
-from evacportal import offload
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.audit import blobs, trail
-from evacportal.errors import Invalid
+from evacportal.common import offload
+from evacportal.common.errors import Invalid
 from sops.actions._shared import lock, record, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite
-from sops.content import Attachment
 from sops.documents import uploads
 from sops.models import Recording, Version
+from sops.signals.content import Attachment
 
 
 def attach_file(version: Version, name: str, data: bytes, *, actor: Actor) -> Version:
@@ -42,7 +42,11 @@ def add_recording(agency: Agency, name: str, data: bytes, *, actor: Actor) -> Re
     """Turn a WAV file into a clip that this agency's procedures may cite."""
     require(actor, agency.pk, Role.ADMINISTRATOR)
     clip = offload.run(
-        "sops.waveforms.clip_from_upload", data, what="Reading the recording", seconds=60, megabytes=1024
+        "sops.signals.waveforms.clip_from_upload",
+        data,
+        what="Reading the recording",
+        seconds=60,
+        megabytes=1024,
     )
     with transaction.atomic():
         recording, new = Recording.objects.get_or_create(

@@ -11,11 +11,12 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role, User
 from evacportal.audit import trail
 from evacportal.audit.models import Event
-from evacportal.errors import Conflict, Invalid
-from sops import examples, notices
+from evacportal.common.errors import Conflict, Invalid
+from sops import examples
 from sops.actions._shared import local, lock, record, record_procedure, remark
 from sops.actions.approval import approve_version, is_approved, submit_version
 from sops.actions.drafting import name_procedure, other_numbered, require_free_number, start_draft
+from sops.library import notices
 from sops.models import Procedure, State, Status, Version, having_status
 
 ISSUERS = (Role.ADMINISTRATOR, Role.APPROVER)

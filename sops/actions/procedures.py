@@ -6,7 +6,7 @@ from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from sops.actions._shared import lock_agency, record_procedure
 from sops.actions.drafting import add_version, columns_of
 from sops.models import Procedure, Version

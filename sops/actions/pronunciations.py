@@ -3,10 +3,10 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.audit import trail
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from sops.actions._shared import lock_agency
 from sops.models import Pronunciation
-from sops.speech.spoken import spoken
+from sops.signals.speech.spoken import spoken
 
 
 def check_pronunciation(entry: Pronunciation) -> None:

@@ -6,9 +6,9 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit import trail
-from evacportal.errors import Conflict, Forbidden
-from sops import notices, readership
+from evacportal.common.errors import Conflict, Forbidden
 from sops.actions._shared import cite, lock, record
+from sops.library import notices, readership
 from sops.models import Acknowledgement, Version
 
 

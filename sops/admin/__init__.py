@@ -2,14 +2,11 @@
 
 from django.contrib import admin
 
-from evacportal.admin_site import TODO_SOURCES
 from sops.admin.procedures import ProcedureAdmin
 from sops.admin.pronunciations import PronunciationAdmin
-from sops.admin.todos import todos
 from sops.admin.versions import VersionAdmin
 from sops.models import Procedure, Pronunciation, Version
 
 admin.site.register(Procedure, ProcedureAdmin)
 admin.site.register(Version, VersionAdmin)
 admin.site.register(Pronunciation, PronunciationAdmin)
-TODO_SOURCES.append(todos)

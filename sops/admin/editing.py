@@ -13,14 +13,16 @@ from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of, require, user_of
 from evacportal.agencies.models import Role
-from evacportal.errors import Conflict, Forbidden, Invalid, Refusal, TooLarge
-from sops import actions, advice, comparison, describe, downloads, limits, presenting, prose
+from evacportal.common.errors import Conflict, Forbidden, Invalid, Refusal, TooLarge
+from sops import actions
 from sops.admin.base import LibraryAdmin, desk_path
-from sops.documents import uploads
-from sops.editor import Part, RulesPart, SignalPart, TextPart, TonePart
+from sops.admin.editor import Part, RulesPart, SignalPart, TextPart, TonePart
+from sops.documents import downloads, uploads
+from sops.library import comparison, presenting, prose
 from sops.models import Procedure, Version
-from sops.spec import PLACEHOLDERS, ProcedureSpec, Radio, RadioStep, Signal
-from sops.tones import tones_of
+from sops.signals import advice, describe, limits
+from sops.signals.spec import PLACEHOLDERS, ProcedureSpec, Radio, RadioStep, Signal
+from sops.signals.tones import tones_of
 
 View = Callable[..., HttpResponse]
 SAMPLE_SECONDS = 3

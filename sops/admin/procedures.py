@@ -14,13 +14,14 @@ from django.utils.html import format_html, format_html_join
 
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
-from evacportal.errors import Forbidden, Refusal
-from sops import actions, search
+from evacportal.common.errors import Forbidden, Refusal
+from sops import actions
 from sops.actions.procedures import SETTINGS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.starting import StartForm
+from sops.library import search
+from sops.library.numbering import InNumberOrder
 from sops.models import OPEN_STATES, Procedure, Version
-from sops.numbering import InNumberOrder
 from sops.templatetags.library import status_badge
 
 

@@ -9,11 +9,12 @@ from django.utils.html import format_html
 
 from evacportal.agencies.access import actor_of
 from evacportal.agencies.scoped_admin import ScopedAdmin
-from evacportal.errors import Invalid
-from sops import actions, downloads
+from evacportal.common.errors import Invalid
+from sops import actions
 from sops.actions.pronunciations import check_pronunciation
+from sops.documents import downloads
 from sops.models import Pronunciation
-from sops.spec import ProcedureSpec, Radio, RadioStep, Signal
+from sops.signals.spec import ProcedureSpec, Radio, RadioStep, Signal
 
 
 class PronunciationForm(forms.ModelForm):

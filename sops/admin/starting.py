@@ -6,11 +6,12 @@ from django import forms
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency, Role, User
-from evacportal.errors import Invalid
-from sops import actions, examples, format1
+from evacportal.common.errors import Invalid
+from sops import actions, examples
+from sops.admin.editor.part import PlainForm, one_of, tick, words
 from sops.documents import importing, uploads
-from sops.editor.part import PlainForm, one_of, tick, words
 from sops.models import Procedure, Version
+from sops.signals import format1
 
 SOURCES = [
     ("file", "A document"),

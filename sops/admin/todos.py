@@ -6,9 +6,9 @@ from django.http import HttpRequest
 from django.template.defaultfilters import date
 from django.urls import reverse
 
-from evacportal.admin_site import Todo
 from evacportal.agencies.access import user_of
 from evacportal.agencies.models import Role
+from evacportal.common.todos import Todo
 from sops.admin.base import desk_path
 from sops.models import Procedure, State, Version
 

@@ -13,13 +13,15 @@ from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
-from evacportal.errors import Forbidden, Invalid, Refusal
-from sops import actions, assumptions, presenting
+from evacportal.common.errors import Forbidden, Invalid, Refusal
+from sops import actions
+from sops.actions.transitions import STEPS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.editing import Editor
+from sops.library import presenting
+from sops.library.numbering import InNumberOrder
 from sops.models import OPEN_STATES, Status, Version, having_status
-from sops.numbering import InNumberOrder
-from sops.steps import STEPS
+from sops.signals import assumptions
 from sops.templatetags.library import moment, status_badge
 from sops.views.versions import before, content_context, family
 

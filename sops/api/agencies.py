@@ -12,11 +12,13 @@ from rest_framework.response import Response
 from evacportal.agencies.access import user_of
 from evacportal.agencies.models import Department, Role
 from evacportal.api.scoping import ScopedViewSet, VisibleSlug
-from sops import actions, format1, limits, mutual_aid, playbook
+from sops import actions
 from sops.api.fields import FORM, UPLOAD_PARSERS, administered_agency, any_agency
 from sops.documents import uploads
+from sops.library import mutual_aid, playbook
 from sops.models import Pronunciation, Recording
-from sops.spec import ProcedureSpec
+from sops.signals import format1, limits
+from sops.signals.spec import ProcedureSpec
 
 
 class AgencyFilter(django_filters.FilterSet):

@@ -7,9 +7,9 @@ from rest_framework.parsers import JSONParser, MultiPartParser
 from evacportal.agencies.access import actor_of, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.api.scoping import VisibleSlug
-from sops import format1
 from sops.models import MAX_REMARK
-from sops.spec import ProcedureSpec
+from sops.signals import format1
+from sops.signals.spec import ProcedureSpec
 
 _SLUG = "A commission's or department's slug."
 FORM = "multipart/form-data"

@@ -7,9 +7,9 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 
-from evacportal.negotiation import WhateverIsAccepted
-from sops import downloads
+from evacportal.api.negotiation import WhateverIsAccepted
 from sops.api.versions import ReadableVersions
+from sops.documents import downloads
 
 
 class VersionFileViewSet(ReadableVersions):

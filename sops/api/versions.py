@@ -13,12 +13,13 @@ from rest_framework.response import Response
 from evacportal.agencies.access import require, user_of
 from evacportal.agencies.models import Role
 from evacportal.api.scoping import ScopedViewSet
-from sops import actions, downloads, examples, presenting, search
+from sops import actions, examples
+from sops.actions.transitions import STEPS
 from sops.api import serializers as shapes
 from sops.api.fields import FORM, UPLOAD_PARSERS
-from sops.documents import importing, uploads
+from sops.documents import downloads, importing, uploads
+from sops.library import presenting, search
 from sops.models import DRAFT_READERS, Version, having_status
-from sops.steps import STEPS
 from sops.views.reading import groups_for
 
 ADVICE = shapes.results(shapes.AdviceSerializer)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from evacportal import offload
-from evacportal.decoding import decode_text
-from evacportal.errors import Invalid, TooLarge
-from sops import format1, limits
-from sops.content import Attachment
+from evacportal.common import offload
+from evacportal.common.decoding import decode_text
+from evacportal.common.errors import Invalid, TooLarge
 from sops.documents import plain, uploads
-from sops.spec import ProcedureSpec
+from sops.signals import format1, limits
+from sops.signals.content import Attachment
+from sops.signals.spec import ProcedureSpec
 
 PACKAGE_PROCEDURE = "procedure.yaml"
 PACKAGE_INDEX = "attachments.json"

@@ -6,9 +6,9 @@ from itertools import takewhile
 
 import pypdfium2
 
-from evacportal.errors import Invalid
-from sops import limits
+from evacportal.common.errors import Invalid
 from sops.documents import plain, uploads
+from sops.signals import limits
 
 _MARGIN_LINES = 6
 _PAGE_NUMBER = re.compile(r"\bpage:? \d+(?: ?(?:of|/) ?\d+)?\b", re.IGNORECASE)

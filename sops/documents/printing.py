@@ -7,13 +7,14 @@ from typing import Any
 
 from django.utils import timezone
 
-from evacportal import pdf
-from evacportal.errors import Conflict
-from evacportal.text import local_time
-from sops import chart, presenting, prose
-from sops.compiler import compile_signal
+from evacportal.common import pdf
+from evacportal.common.errors import Conflict
+from evacportal.common.text import local_time
+from sops.library import presenting, prose
 from sops.models import Status, Version
-from sops.wording import SAMPLE_FACTS
+from sops.signals import chart
+from sops.signals.compiler import compile_signal
+from sops.signals.wording import SAMPLE_FACTS
 
 HERE = Path(__file__).parent
 

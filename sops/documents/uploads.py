@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Sequence
 from typing import Any
 
-from evacportal.errors import Invalid, TooLarge
-from evacportal.text import one_line
-from sops.content import Attachment
+from evacportal.common.errors import Invalid, TooLarge
+from evacportal.common.text import one_line
+from sops.signals.content import Attachment
 
 MB = 1_000_000
 FILE_BYTES = 10 * MB

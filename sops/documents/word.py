@@ -10,7 +10,7 @@ from typing import Any
 import docx
 from docx.oxml.ns import qn
 
-from evacportal.errors import Invalid, Refusal
+from evacportal.common.errors import Invalid, Refusal
 from sops.documents import plain
 from sops.documents.word_numbering import Numbering, setting
 

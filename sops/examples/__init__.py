@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from evacportal.errors import Invalid
-from sops import format1
-from sops.spec import ProcedureSpec
+from evacportal.common.errors import Invalid
+from sops.signals import format1
+from sops.signals.spec import ProcedureSpec
 
 
 @dataclass(frozen=True)

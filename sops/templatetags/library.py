@@ -5,9 +5,9 @@ from django.forms import BoundField
 from django.utils.safestring import SafeString
 
 from evacportal.agencies.models import Agency
-from evacportal.badges import badge
-from evacportal.text import local_day, local_time
-from sops import presenting
+from evacportal.common.badges import badge
+from evacportal.common.text import local_day, local_time
+from sops.library import presenting
 from sops.models import Version
 
 register = template.Library()

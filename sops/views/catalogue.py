@@ -13,9 +13,10 @@ from django.utils import timezone
 
 from evacportal.agencies.access import user_of
 from evacportal.agencies.models import Agency, Role, User
-from sops import describe, mutual_aid, presenting, search
+from sops.library import mutual_aid, presenting, search
 from sops.models import Status, Version, having_status
-from sops.spec import Purpose
+from sops.signals import describe
+from sops.signals.spec import Purpose
 
 PER_PAGE = 40
 

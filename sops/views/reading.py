@@ -9,12 +9,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from evacportal import spreadsheets
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Agency, Role, User
-from evacportal.errors import TooLarge
-from evacportal.text import counted
-from sops import actions, presenting, readership
+from evacportal.common import spreadsheets
+from evacportal.common.errors import TooLarge
+from evacportal.common.text import counted
+from sops import actions
+from sops.library import presenting, readership
 from sops.models import Version
 from sops.views.catalogue import chosen_agency
 from sops.views.versions import readable

@@ -10,7 +10,9 @@ from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role, User
-from sops import actions, downloads, presenting, prose
+from sops import actions
+from sops.documents import downloads
+from sops.library import presenting, prose
 from sops.models import State, Status, Version
 
 

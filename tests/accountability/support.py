@@ -4,8 +4,8 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Member
 from evacportal.audit.models import Event
 from incidents import actions
-from incidents.accountability import actions as accountability
 from incidents.accountability.reading import assessment_of
+from incidents.actions import accountability
 from tests.factories import UnitFactory
 from tests.sops.support import put_in_force
 

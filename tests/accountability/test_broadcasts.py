@@ -7,8 +7,8 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from evacportal.errors import Conflict
-from incidents.accountability import actions
+from evacportal.common.errors import Conflict
+from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
 
 

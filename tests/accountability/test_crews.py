@@ -3,10 +3,10 @@
 import pytest
 
 from evacportal.agencies.access import Actor
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents import actions as incidents
-from incidents.accountability import actions
 from incidents.accountability.summary import par_summaries
+from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
 from tests.review.support import rows
 

@@ -6,10 +6,10 @@ import pytest
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from incidents import actions as incidents
-from incidents.accountability import actions
 from incidents.accountability.summary import accountability_of, par_summaries
+from incidents.actions import accountability as actions
 from incidents.console.state import board
 from tests.accountability.support import Scene
 from tests.review.support import verdicts

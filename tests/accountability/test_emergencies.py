@@ -2,10 +2,10 @@ import pytest
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from hardware.models import Channel
 from incidents import actions as incidents
-from incidents.accountability import actions
+from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
 from tests.hardware.support import free_port
 

@@ -4,9 +4,9 @@ from functools import partial
 import pytest
 from django.utils import timezone
 
-from evacportal.errors import Conflict, Invalid
-from incidents.accountability import actions
+from evacportal.common.errors import Conflict, Invalid
 from incidents.accountability.summary import accountability_of
+from incidents.actions import accountability as actions
 from sops import examples
 from tests.accountability.support import Scene
 

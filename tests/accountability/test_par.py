@@ -8,10 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from incidents import actions as incidents
-from incidents.accountability import actions
 from incidents.accountability.summary import par_summaries
+from incidents.actions import accountability as actions
 from sops import examples
 from tests.accountability.support import Scene
 

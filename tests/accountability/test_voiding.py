@@ -2,10 +2,10 @@
 
 import pytest
 
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents import actions as incidents
-from incidents.accountability import actions
 from incidents.accountability.summary import accountability_of
+from incidents.actions import accountability as actions
 from incidents.review.dossier import open_dossier
 from tests.accountability.support import Scene
 from tests.review.support import exported

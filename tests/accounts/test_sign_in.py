@@ -16,7 +16,7 @@ from evacportal.accounts import people
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Membership, Role, User
 from evacportal.audit.models import Event
-from evacportal.errors import Forbidden
+from evacportal.common.errors import Forbidden
 from tests.accounts.support import (
     NEW_PASSWORD,
     kinds,

@@ -11,7 +11,7 @@ from evacportal.accounts.tokens import issue_system_token, issue_token, revoke_t
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import Membership, Role
 from evacportal.audit.models import Event
-from evacportal.errors import Forbidden, Invalid
+from evacportal.common.errors import Forbidden, Invalid
 from tests.accounts.support import kinds, secret_on, sign_in
 from tests.factories import UnitFactory, person
 

@@ -43,7 +43,7 @@ def is_intact(chain_id):
 def test_the_database_refuses_every_change_to_the_record(cast):
     seals.seal([record(cast.department).chain], "periodic")
     assert blobs.store(b"a file") == blobs.store(b"a file")
-    keys.rotate()
+    keys.replace()
     connection.check_constraints()
     for statement in CHANGES + ONLY[connection.vendor]:
         with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():

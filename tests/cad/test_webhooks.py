@@ -17,7 +17,7 @@ from standardwebhooks import WebhookVerificationError
 from evacportal.agencies.access import SYSTEM
 from evacportal.audit import trail
 from evacportal.audit.models import Alarm, Event
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from incidents.actions import open_incident
 from incidents.cad.models import Cursor, Delivery, Webhook
 from incidents.cad.webhooks import actions, collecting, content, sending, wire

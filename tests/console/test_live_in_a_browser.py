@@ -9,7 +9,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from incidents import actions
-from incidents.accountability import actions as accountability
+from incidents.actions import accountability
 from incidents.models import Incident
 from tests.accountability.support import Scene
 from tests.browser import PHONE, assert_accessible

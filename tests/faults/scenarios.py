@@ -16,7 +16,7 @@ import httpx
 import redis
 from celery import Celery
 
-from incidents.orders import score
+from incidents.orders import scheduling
 from tests.rig.installation import until
 from tests.rig.scene import Scene, sleep_until, statuses
 
@@ -44,7 +44,7 @@ def assert_whole_group(board, count=3, seconds=0.6, period=1.5):
     assert [round(blast.seconds, 1) for blast in group] == [seconds] * count
     assert all(abs(b.start - a.start - period) < SLACK for a, b in itertools.pairwise(group))
     if len(blasts) > count:
-        assert group[0].start - blasts[-count - 1].end > score.HORN_PAUSE - SLACK
+        assert group[0].start - blasts[-count - 1].end > scheduling.HORN_PAUSE - SLACK
 
 
 def assert_kept_time(scene, board=0):
@@ -75,12 +75,12 @@ def worker_killed_mid_message(rig, bench, chance):
     ended = scene.judge(order)
     cut, replay = scene.gateways[0].transmissions()
     assert abs(replay.seconds - message["seconds"]) < 0.05, "The message is played again, whole."
-    assert replay.start - cut.end > score.RADIO_PAUSE
+    assert replay.start - cut.end > scheduling.RADIO_PAUSE
     assert statuses(ended["outputs"][-1]) == ["sent", "unknown", "sent"]
     assert len(scene.pulses()) == 1
     assert scene.pulses()[0].at > replay.end - SLACK, "The horn still follows the message."
     assert len(scene.events("order.taken_over")) == 1
-    return {"takeover": replay.start - killed - score.RADIO_PAUSE}
+    return {"takeover": replay.start - killed - scheduling.RADIO_PAUSE}
 
 
 @scenario

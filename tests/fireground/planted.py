@@ -3,8 +3,8 @@
 from unittest import mock
 
 from incidents.accountability import assessing
-from incidents.accountability.actions import pars
 from incidents.accountability.reading import StoredFact
+from incidents.actions.accountability import pars
 
 READS = dict(assessing._READS)
 

@@ -8,9 +8,9 @@ from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import collecting
 from incidents.cad.webhooks.content import EVENTS, delivery_of
 from incidents.console.state import board, record
-from incidents.review import board as replayed
 from incidents.review import conformance
 from incidents.review.dossier import happening, open_dossier
+from incidents.review.replay import board as replayed
 
 
 class Screens:

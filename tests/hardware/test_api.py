@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evacportal import encryption
 from evacportal.audit.models import Event
-from evacportal.errors import Invalid
+from evacportal.common import encryption
+from evacportal.common.errors import Invalid
 from hardware import actions
 from hardware.drivers import CHANNEL_DRIVERS, HORN_DRIVERS
 from hardware.drivers.mqtt_session import tls_context

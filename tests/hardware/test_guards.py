@@ -5,8 +5,8 @@ import socket
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from evacportal import encryption
-from evacportal.networks import AddressRefused, resolve_allowed
+from evacportal.common import encryption
+from evacportal.common.networks import AddressRefused, resolve_allowed
 
 EVERYWHERE = ["0.0.0.0/0", "::/0"]
 

@@ -11,12 +11,12 @@ from django.db.backends.signals import connection_created
 from playwright.sync_api import expect
 
 from evacportal.agencies.access import SYSTEM, Actor
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from hardware import actions, demo, health
 from hardware.drivers import horn_driver
 from hardware.drivers.base import DeviceError
 from hardware.models import Channel, Horn, Simulation
-from hardware.simulation import client, host
+from hardware.simulators import client, host
 from tests.browser import assert_accessible
 from tests.factories import UnitFactory
 from tests.hardware.support import wait_for

@@ -3,7 +3,7 @@
 from evacportal.agencies.access import SYSTEM
 from hardware.models import Channel, Horn
 from incidents import actions
-from sops.playbook import playbook_for
+from sops.library.playbook import playbook_for
 from tests.factories import UnitFactory
 from tests.sops.support import put_in_force
 

@@ -2,7 +2,7 @@ import pytest
 
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import Role
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from incidents import actions
 from incidents.models import Crew, Incident
 from tests.factories import UnitFactory, person

@@ -2,7 +2,7 @@ import pytest
 
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit.models import Alarm
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from hardware.models import Horn
 from incidents import actions
 from incidents.clock import Stamp

@@ -8,10 +8,10 @@ from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit.models import Alarm
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents import actions
-from incidents.accountability import actions as accountability
 from incidents.accountability.summary import accountability_of
+from incidents.actions import accountability
 from incidents.clock import Stamp
 from incidents.engine import claims
 from incidents.models import Order, Output, Worker

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from django.utils import timezone
 
-from evacportal.errors import Conflict, Invalid, Refusal
+from evacportal.common.errors import Conflict, Invalid, Refusal
 from evacportal.operations import keys
 from evacportal.operations.backups import archive, backup
 from evacportal.operations.backups.restore import restore

@@ -5,7 +5,7 @@ import socket
 import pytest
 from django.core.management import get_commands
 
-from evacportal.release import release
+from evacportal.common.release import release
 
 INTERNAL = {"loadbackup", "simulate"}
 

@@ -2,9 +2,9 @@ import secrets
 
 import pytest
 
-from evacportal.audit.keys import rotate
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations import keys, safety
+from evacportal.operations.keys import rotate_seal_key
 from evacportal.operations.models import Installation
 from evacportal.settings import env
 
@@ -84,7 +84,7 @@ def test_rotating_the_seal_key_does_not_stop_the_next_start(monkeypatch, setting
     settings.KEYS_DIR = tmp_path
     before = Installation.objects.create(demo=False, key_fingerprints=keys.fingerprints()).key_fingerprints
 
-    rotate()
+    rotate_seal_key()
 
     assert keys.fingerprints() != before
     assert list(safety.changed_keys(Installation.objects.get())) == []

@@ -6,9 +6,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from evacportal.common.schedule import Job
 from evacportal.operations import scheduler
 from evacportal.operations.scheduler import Scheduler, run_if_due
-from evacportal.schedule import Job
 from tests.operations.support import eventually
 
 pytestmark = pytest.mark.django_db(transaction=True)

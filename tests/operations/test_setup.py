@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from evacportal.agencies.models import Commission, User
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from evacportal.operations import installation
 from evacportal.operations.models import Installation
 

@@ -11,7 +11,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from evacportal.errors import Conflict
+from evacportal.common.errors import Conflict
 from evacportal.operations.launch import claims
 from tests.operations.support import ROOT, eventually, gone
 

@@ -9,6 +9,7 @@ import dataclasses
 import enum
 import functools
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -153,6 +154,8 @@ def arguments_of(name, parser):
 def routes(patterns, prefix="/", namespace=""):
     for pattern in patterns:
         path = prefix + str(pattern.pattern).removeprefix("^")
+        # Admin lists its apps in the order in which they happened to be imported.
+        path = re.sub(r"\w+(\|\w+)+", lambda found: "|".join(sorted(found[0].split("|"))), path)
         if isinstance(pattern, URLResolver):
             inner = f"{namespace}{pattern.namespace}:" if pattern.namespace else namespace
             yield from routes(pattern.url_patterns, path, inner)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 from evacportal.agencies.access import SYSTEM, Actor
 from incidents.access import changing
-from incidents.accountability.actions import start_par
+from incidents.actions.accountability import start_par
 from incidents.models import Step
 from incidents.orders import ending, steps
 from incidents.review import actions, exports

@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from incidents import actions
-from incidents.accountability import actions as people
+from incidents.actions import accountability as people
 from tests.review.story import DEVIATED, MET, NONE, SOP, Story
 from tests.review.support import record_steps, rows
 

@@ -6,9 +6,9 @@ import pytest
 from django.utils import timezone
 
 from incidents import actions
-from incidents.accountability import actions as people
-from incidents.review import board
+from incidents.actions import accountability as people
 from incidents.review.dossier import open_dossier
+from incidents.review.replay import board
 from tests.review.story import DEVIATED, MET, NONE, SOP, Story, later
 from tests.review.support import rows
 from tests.sops.support import put_in_force

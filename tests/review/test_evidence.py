@@ -15,7 +15,7 @@ from evacportal.audit import keys, signing
 from evacportal.audit.evidence import Tampered, Unreadable, layout, verify
 from evacportal.audit.hashing import canonical, event_hash
 from evacportal.audit.models import Chain, Event, Seal
-from incidents.accountability.actions import add_note
+from incidents.actions.accountability import add_note
 from incidents.models import Clip
 from incidents.review import actions
 from tests.audit.guards_off import guards_off

@@ -13,7 +13,7 @@ from evacportal.audit.models import Event
 from evacportal.audit.trail import Entry
 from incidents import actions
 from incidents.access import changing
-from incidents.accountability.actions import add_note
+from incidents.actions.accountability import add_note
 from incidents.engine import recorder
 from incidents.models import Order
 from incidents.review import actions as review

@@ -14,13 +14,13 @@ from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import User
 from evacportal.audit.models import Event
 from incidents import actions, demo
-from incidents.accountability import actions as people
+from incidents.actions import accountability as people
+from incidents.demo.history import add_past_incidents
 from incidents.models import Incident, Order, Output, Rendering
 from incidents.review import actions as review
-from incidents.review import figures
-from incidents.review.demo import add_past_incidents
 from incidents.review.dossier import open_dossier
 from incidents.review.models import Figures, Tally
+from incidents.review.trends import figures
 from sops.actions import acknowledge_version
 from sops.models import Version
 from tests.incidents.support import an_incident, an_order, wired_unit

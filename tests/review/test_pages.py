@@ -5,11 +5,11 @@ import pytest
 from playwright.sync_api import expect
 
 from evacportal.agencies.access import SYSTEM
-from incidents.accountability.actions import add_note, record_count
 from incidents.actions import close_incident
+from incidents.actions.accountability import add_note, record_count
 from incidents.models import Clip
 from incidents.review.actions import withdraw_finding
-from sops.audio import pcm_of
+from sops.signals.audio import pcm_of
 from tests.browser import PHONE, assert_accessible
 from tests.incidents.support import PLAIN, an_incident, an_order, wired_channel, wired_unit
 from tests.review.support import play, record_steps, with_finding

@@ -9,10 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Role
 from evacportal.audit import blobs
-from evacportal.errors import Conflict, Invalid, TooLarge
+from evacportal.common.errors import Conflict, Invalid, TooLarge
 from incidents.actions import admit_guest
-from incidents.review import actions, seqs
+from incidents.review import actions
 from incidents.review.actions.concluding import MAX_FILE_BYTES
+from incidents.review.replay import seqs
 from tests.accountability.support import Scene
 from tests.factories import person
 from tests.incidents.support import PLAIN

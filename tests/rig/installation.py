@@ -16,6 +16,7 @@ import redis
 
 from evacportal.operations.launch.broker import free_port
 from evacportal.operations.launch.processes import Child, Keeper, command, environment, stop_all
+from tests.rig.release import unpack_release
 from tests.rig.services import Postgres, Sqlite, broker_for
 
 PROCEDURE = str(Path(__file__).with_name("procedure.yaml"))
@@ -30,10 +31,20 @@ def until(condition, seconds=60, every=0.01):
 
 
 class Installation:
-    """Use it in a `with`. `breakable` adds a database relay and a movable clock, for the fault suite."""
+    """Use it in a `with`. `breakable` adds a database relay and a movable clock, for the fault suite.
+
+    With `released`, every process runs the released commit's code.
+    """
 
     def __init__(
-        self, database_url="", *, procedures=(PROCEDURE,), workers=2, breakable=False, settings=None
+        self,
+        database_url="",
+        *,
+        procedures=(PROCEDURE,),
+        workers=2,
+        breakable=False,
+        settings=None,
+        released=False,
     ):
         self.folder = Path(tempfile.mkdtemp(prefix="evacportal-rig-"))
         self.database = Postgres(database_url, severable=breakable) if database_url else Sqlite(self.folder)
@@ -55,6 +66,8 @@ class Installation:
             "OPENBLAS_NUM_THREADS": "1",
             "RIG_CLOCK": str(self._clock),
         }
+        if released:
+            self.environment["PYTHONPATH"] = str(unpack_release(self.folder / "release"))
         self.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
         self.web = self.child("web", "--port", str(self.port))
         self.workers = [self.child("worker") for _ in range(workers)]
@@ -70,7 +83,7 @@ class Installation:
         return Child(arguments[0], program, self.environment | settings)
 
     def run(self, module, *arguments):
-        program = [sys.executable, "-m", module, *arguments]
+        program = [sys.executable, "-P", "-m", module, *arguments]
         return subprocess.run(
             program, env=self.environment, check=True, stdout=subprocess.PIPE, text=True
         ).stdout

@@ -3,7 +3,7 @@ import pytest
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency, Member, Membership, Role, Unit
 from evacportal.audit.models import Event
-from evacportal.errors import Conflict, Forbidden, Invalid
+from evacportal.common.errors import Conflict, Forbidden, Invalid
 from evacportal.rosters import actions
 from hardware.models import Horn
 from tests.factories import UnitFactory, person

@@ -9,7 +9,7 @@ from openpyxl import Workbook
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Member, Unit
 from evacportal.audit.models import Event
-from evacportal.errors import Conflict, Invalid, TooLarge
+from evacportal.common.errors import Conflict, Invalid, TooLarge
 from evacportal.rosters import actions
 from evacportal.rosters.actions import imports
 from evacportal.rosters.importing.tables import MOST_ROWS

@@ -1,5 +1,5 @@
 from evacportal.agencies.models import Role
-from incidents.accountability import actions
+from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
 from tests.routes.table import ANY_ROLE, Route
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from evacportal.errors import Invalid, TooLarge
-from sops import audio, limits, waveforms
-from sops.spec import Tone, ToneShape
-from sops.tones import BUILT_IN
+from evacportal.common.errors import Invalid, TooLarge
+from sops.signals import audio, limits, waveforms
+from sops.signals.spec import Tone, ToneShape
+from sops.signals.tones import BUILT_IN
 
 
 def pitch(samples, start, seconds):

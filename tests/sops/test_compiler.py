@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sops import examples, limits
-from sops.compiler import compile_signal, messages
-from sops.spec import HornPattern, HornStart, Radio, RadioStep, Signal
-from sops.speech.spoken import spoken
-from sops.timeline import Facts, Timeline
-from sops.wording import fill
+from sops import examples
+from sops.signals import limits
+from sops.signals.compiler import compile_signal, messages
+from sops.signals.spec import HornPattern, HornStart, Radio, RadioStep, Signal
+from sops.signals.speech.spoken import spoken
+from sops.signals.timeline import Facts, Timeline
+from sops.signals.wording import fill
 
 
 def tenths(most):

@@ -2,10 +2,11 @@
 
 import pytest
 
-from sops import examples, format1
-from sops.compiler import compile_signal, messages
-from sops.spec import Authority, ParOrder, Purpose, SilenceEnd, SoundedBy
-from sops.timeline import Facts
+from sops import examples
+from sops.signals import format1
+from sops.signals.compiler import compile_signal, messages
+from sops.signals.spec import Authority, ParOrder, Purpose, SilenceEnd, SoundedBy
+from sops.signals.timeline import Facts
 
 FACTS = Facts(address="1400 N Cox St", box="12-4", hazard="Roof collapse", area="the building")
 IC = (Authority.INCIDENT_COMMANDER,)

@@ -9,10 +9,11 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evacportal.errors import Invalid, TooLarge
-from sops import examples, format1, limits, waveforms
-from sops.spec import Purpose
-from sops.tones import BUILT_IN
+from evacportal.common.errors import Invalid, TooLarge
+from sops import examples
+from sops.signals import format1, limits, waveforms
+from sops.signals.spec import Purpose
+from sops.signals.tones import BUILT_IN
 
 FILE = """\
 format: 1

@@ -8,11 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sops import advice, chart, comparison, describe, examples
-from sops.compiler import compile_signal
-from sops.spec import Purpose, RadioStep, Rules, Tone, ToneShape
-from sops.timeline import Blast, Cue, Timeline
-from sops.wording import SAMPLE_FACTS
+from sops import examples
+from sops.library import comparison
+from sops.signals import advice, chart, describe
+from sops.signals.compiler import compile_signal
+from sops.signals.spec import Purpose, RadioStep, Rules, Tone, ToneShape
+from sops.signals.timeline import Blast, Cue, Timeline
+from sops.signals.wording import SAMPLE_FACTS
 
 BALTIMORE, QUEEN_ANNES, GLOUCESTER, MLFD, MABAS = map(examples.load, examples.SLUGS)
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError, call_command
 
-from sops import examples, format1
+from sops import examples
+from sops.signals import format1
 
 MANAGE = Path(__file__).parents[2] / "manage.py"
 

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sops import audio, examples, waveforms
-from sops.rendering import mixdown, render
-from sops.spec import Radio, RadioStep, Tone, ToneShape
-from sops.speech import studio, voices
-from sops.timeline import Facts
-from sops.tones import BUILT_IN
+from sops import examples
+from sops.signals import audio, waveforms
+from sops.signals.rendering import mixdown, render
+from sops.signals.spec import Radio, RadioStep, Tone, ToneShape
+from sops.signals.speech import studio, voices
+from sops.signals.timeline import Facts
+from sops.signals.tones import BUILT_IN
 
 SPEC = examples.load("gloucester")
 SIGNAL = SPEC.signals[0]
@@ -22,7 +23,7 @@ needs_pico = pytest.mark.skipif(not voices.installed("pico"), reason="needs Pico
 
 @pytest.fixture(autouse=True)
 def _nothing_remembered(monkeypatch):
-    monkeypatch.setattr("sops.rendering.STUDIO", studio.Studio())
+    monkeypatch.setattr("sops.signals.rendering.STUDIO", studio.Studio())
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sops.speech.spoken import sentences, spoken
+from sops.signals.speech.spoken import sentences, spoken
 
 
 @pytest.mark.parametrize(

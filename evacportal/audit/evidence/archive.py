@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from evacportal.audit.evidence import layout
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError, OverflowError)
 

@@ -11,7 +11,7 @@ from typing import IO, Any
 from evacportal.audit import signing
 from evacportal.audit.evidence import layout
 from evacportal.audit.hashing import canonical, timestamp
-from evacportal.errors import TooLarge
+from evacportal.common.errors import TooLarge
 
 # Deflate lets other threads run, and is quicker on one long piece than on many short ones.
 LOT_BYTES = 2**17

@@ -10,9 +10,9 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import IO, Self
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
+from evacportal.common.release import release
 from evacportal.operations.launch.claims import SQLITE_FILE
-from evacportal.release import release
 
 FORMAT = 1
 MANIFEST = "manifest.json"

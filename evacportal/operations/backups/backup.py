@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from evacportal.errors import Conflict, Invalid, Refusal
+from evacportal.common.errors import Conflict, Invalid, Refusal
 from evacportal.operations import installation, keys
 from evacportal.operations.backups import archive, postgresql
 from evacportal.operations.models import Installation

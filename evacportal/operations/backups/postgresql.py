@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.db import connection
 
-from evacportal.errors import Conflict, Refusal
+from evacportal.common.errors import Conflict, Refusal
 from evacportal.operations import installation
 
 

@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from evacportal.errors import Conflict, Invalid, Refusal
+from evacportal.common.errors import Conflict, Invalid, Refusal
 from evacportal.operations import keys
 from evacportal.operations.backups import archive
 from evacportal.operations.launch import claims, processes

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from typing import Self
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations.launch.processes import Child
 
 # Below the ports that systems hand to outgoing connections, so none takes ours while the broker restarts.

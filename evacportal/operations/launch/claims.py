@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from evacportal.errors import Conflict, Refusal
+from evacportal.common.errors import Conflict, Refusal
 
 LOCK_FILE = "running.lock"
 SQLITE_FILE = "evacportal.sqlite3"

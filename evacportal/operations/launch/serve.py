@@ -5,7 +5,7 @@ import logging
 import os
 from typing import Any
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations.launch import claims, portal
 
 logger = logging.getLogger(__name__)

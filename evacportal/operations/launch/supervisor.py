@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations.launch import frozen
 from evacportal.operations.launch.processes import Child, Keeper, stop_all
 

@@ -6,7 +6,7 @@ from django.utils.text import slugify
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency, Commission, Department, Role, User
 from evacportal.audit import trail
-from evacportal.errors import Forbidden, Invalid
+from evacportal.common.errors import Forbidden, Invalid
 from evacportal.rosters.actions.recording import administer, describe
 from evacportal.rosters.actions.roles import add_role
 from evacportal.rosters.validation import facts_of, validate

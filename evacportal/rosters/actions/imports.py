@@ -7,7 +7,7 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.audit import trail
 from evacportal.audit.models import Chain, Event
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer
 from evacportal.rosters.importing.pacing import giving_way
 from evacportal.rosters.importing.plan import Change, Plan, plan_import

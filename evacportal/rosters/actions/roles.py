@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency, Member, Membership, Role, User
 from evacportal.audit import trail
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer
 
 

@@ -6,7 +6,7 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Member, Unit, User
 from evacportal.audit import trail
 from evacportal.audit.models import Chain
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer, describe
 from evacportal.rosters.validation import facts_of, validate
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from evacportal.agencies.models import Member, Unit, UnitKind
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from evacportal.rosters.validation import facts_of
 
 _YES = "yes y true t 1 x on ✓ active in_service available current"

@@ -7,14 +7,14 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from evacportal import offload
-from evacportal.decoding import decode_text
-from evacportal.errors import Invalid, TooLarge
+from evacportal.common import offload
+from evacportal.common.decoding import decode_text
+from evacportal.common.errors import Invalid, TooLarge
+from evacportal.common.spreadsheets import unguard
 from evacportal.rosters.importing import workbook
 from evacportal.rosters.importing.columns import Layout
 from evacportal.rosters.importing.pacing import giving_way
 from evacportal.rosters.validation import tidy
-from evacportal.spreadsheets import unguard
 
 LARGEST_FILE = 1024 * 1024
 MOST_ROWS = 2500

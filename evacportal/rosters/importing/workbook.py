@@ -7,7 +7,7 @@ import warnings
 from datetime import date, time, timedelta
 from typing import Any
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 
 # Stand in for a cell that cannot be read; it is a fault only if its column is used.
 A_DATE, NO_RESULT = "#DATE!", "#FORMULA!"

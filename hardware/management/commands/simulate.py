@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from hardware.simulation.host import Host
+from hardware.simulators.host import Host
 
 
 class Command(BaseCommand):

@@ -16,8 +16,8 @@ from rest_framework.response import Response
 from evacportal.agencies.access import Actor, user_of
 from evacportal.agencies.models import UnitKind
 from evacportal.api.scoping import ScopedViewSet, VisibleId, VisibleSlug
-from evacportal.errors import Invalid
-from evacportal.text import one_line
+from evacportal.common.errors import Invalid
+from evacportal.common.text import one_line
 from incidents.cad.intake import Message, UnitReport, receive
 from incidents.cad.intake.memory import Memory
 from incidents.cad.intake.messages import IncidentStatus, UnitStatus, key_of

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents import actions
 from incidents.access import changing
 from incidents.cad.intake.memory import Memory

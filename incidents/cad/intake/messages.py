@@ -8,7 +8,7 @@ from typing import Any
 from django.db import models
 
 from evacportal.agencies.models import Department
-from evacportal.text import one_line
+from evacportal.common.text import one_line
 from incidents.cad.models import CadIncident
 from incidents.models import Incident
 

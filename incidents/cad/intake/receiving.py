@@ -10,7 +10,7 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.audit import trail
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from hardware.models import Channel
 from incidents import actions
 from incidents.cad.intake import linking

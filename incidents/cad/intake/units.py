@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from evacportal.agencies.models import Unit, UnitKind
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from incidents import actions
 from incidents.cad.intake.memory import Heard, Memory, may_replace
 from incidents.cad.intake.messages import UnitReport, UnitStatus, key_of

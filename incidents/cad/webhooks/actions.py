@@ -14,8 +14,8 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.audit import trail
 from evacportal.audit.alarms import clear_alarm
-from evacportal.encryption import encrypt
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.encryption import encrypt
+from evacportal.common.errors import Conflict, Invalid
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import collecting, wire
 from incidents.cad.webhooks.content import EVENTS, USUAL_EVENTS, trial_delivery

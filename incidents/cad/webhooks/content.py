@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from evacportal.audit.hashing import timestamp
 from evacportal.audit.models import Event
-from evacportal.text import one_line, stamp
+from evacportal.common.text import one_line, stamp
 from incidents.cad.models import Delivery, Webhook
 from incidents.models import Incident
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 from evacportal.audit import trail
 from evacportal.audit.alarms import clear_alarm, raise_alarm
 from evacportal.audit.hashing import timestamp
-from evacportal.encryption import Undecryptable, decrypt
+from evacportal.common.encryption import Undecryptable, decrypt
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import wire
 from incidents.cad.webhooks.content import TEST

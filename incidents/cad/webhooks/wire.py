@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.utils import timezone
 
-from evacportal.errors import Invalid
-from evacportal.networks import AddressRefused, normal_host, resolve_allowed
+from evacportal.common.errors import Invalid
+from evacportal.common.networks import AddressRefused, normal_host, resolve_allowed
 
 PATIENCE_SECONDS = 15
 

@@ -11,7 +11,7 @@ from evacportal.prepared import prepared
 from incidents.clock import Stamp
 from incidents.models import Order, Output, Step
 from incidents.orders import holding
-from sops.spec import Purpose
+from sops.signals.spec import Purpose
 
 RECENT = 3
 # An evacuation or a MAYDAY that has waited this long for a device is given to a person as well.

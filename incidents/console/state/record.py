@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 
 from evacportal.audit.models import Event
 from evacportal.prepared import prepared
-from incidents.accountability.api.serializers import AccountabilitySerializer
 from incidents.accountability.summary import accountability_of
+from incidents.api.accountability.serializers import AccountabilitySerializer
 from incidents.models import Incident
 
 LINES = 30

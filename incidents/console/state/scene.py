@@ -8,16 +8,17 @@ from typing import Any
 from django.db.models import Prefetch
 
 from evacportal.agencies.models import Department
-from incidents.accountability.actions.evacuations import reentry_authority
+from incidents.actions.accountability.evacuations import reentry_authority
 from incidents.cad.summary import cad_summary
 from incidents.models import Crew, Incident
 from incidents.orders.audio import facts_for
-from sops import comparison, describe
-from sops.compiler import DRILL_CLOSING, DRILL_OPENING
-from sops.playbook import Offered, Playbook, playbook_for
-from sops.spec import PLACEHOLDERS, Authority, MaydayRule, ParRule, Rules
-from sops.timeline import Facts
-from sops.wording import fill
+from sops.library import comparison
+from sops.library.playbook import Offered, Playbook, playbook_for
+from sops.signals import describe
+from sops.signals.compiler import DRILL_CLOSING, DRILL_OPENING
+from sops.signals.spec import PLACEHOLDERS, Authority, MaydayRule, ParRule, Rules
+from sops.signals.timeline import Facts
+from sops.signals.wording import fill
 
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:

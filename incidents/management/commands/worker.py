@@ -8,8 +8,8 @@ from django.core.management.base import BaseCommand
 from django.db import connection
 from django.db.backends.signals import connection_created
 
-from evacportal import memory
 from evacportal.celery import SIGNALS, app, worker_for
+from evacportal.common import memory
 from incidents.engine.conductor import Conductor
 
 PRIORITY = -15

@@ -8,7 +8,7 @@ from evacportal.agencies.access import Actor
 from evacportal.audit import blobs
 from evacportal.audit.hashing import canonical
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents.models import Incident
 from incidents.review.models import Conclusion
 

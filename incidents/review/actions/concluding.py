@@ -8,8 +8,8 @@ from django.db.models import Sum
 from evacportal.agencies.access import Actor, require
 from evacportal.audit import blobs, keys, seals
 from evacportal.audit.models import Chain
-from evacportal.errors import Conflict, Invalid, TooLarge
-from evacportal.text import one_line
+from evacportal.common.errors import Conflict, Invalid, TooLarge
+from evacportal.common.text import one_line
 from incidents.access import changing
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS

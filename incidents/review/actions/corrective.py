@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents.access import changing
 from incidents.review.access import FOLLOWERS_UP, REVIEWERS
 from incidents.review.actions._shared import by, entry, prose, require_unsigned

@@ -10,7 +10,7 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor, require
 from evacportal.audit.models import Chain
 from evacportal.audit.trail import Entry
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from incidents.access import changing
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS

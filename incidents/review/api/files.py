@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from evacportal.agencies.access import actor_of, user_of
+from evacportal.api.negotiation import WhateverIsAccepted
 from evacportal.audit import blobs
-from evacportal.negotiation import WhateverIsAccepted
 from incidents.review import access, exports
 from incidents.review.models import Attachment
 

@@ -5,9 +5,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from evacportal.agencies.access import user_of
-from evacportal.errors import Invalid
-from incidents.review import access, statistics
+from evacportal.common.errors import Invalid
+from incidents.review import access
 from incidents.review.forms import StatisticsForm
+from incidents.review.trends import statistics
 
 
 class StatisticSerializer(serializers.Serializer):

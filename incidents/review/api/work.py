@@ -15,7 +15,7 @@ from rest_framework.response import Response
 from evacportal.agencies.access import require, user_of
 from evacportal.api.filters import LARGEST_ID, IdFilter
 from evacportal.api.scoping import ScopedViewSet
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from incidents.models import Incident
 from incidents.review import access, actions
 from incidents.review import serializers as shapes

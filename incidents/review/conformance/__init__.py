@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from incidents.review.conformance import evacuations, horns, maydays, orders, pars, radio
 from incidents.review.conformance.rows import RULES, Row, Verdict
-from incidents.review.performances import Performance, performances
-from incidents.review.record import Record
+from incidents.review.replay.performances import Performance, performances
+from incidents.review.replay.record import Record
 
 __all__ = ["RULES", "Row", "Verdict", "judge", "rows_of"]
 

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from evacportal.text import counted
+from evacportal.common.text import counted
 from incidents.orders.stopping import PRESSED
 from incidents.review.conformance.rows import Verdict, worst
-from incidents.review.performances import STATUSES, Lane, Outcome, Performance
-from incidents.review.record import Happening, duration
-from sops import describe
+from incidents.review.replay.performances import STATUSES, Lane, Outcome, Performance
+from incidents.review.replay.record import Happening, duration
+from sops.signals import describe
 
 # A length, a gap or a pause is as prescribed within the larger of these.
 TOLERANCE_SECONDS = 0.3

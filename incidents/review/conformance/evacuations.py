@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from incidents.accountability.assessing import KINDS, assess
-from incidents.review import episodes
 from incidents.review.conformance.orders import who
 from incidents.review.conformance.rows import PROMPT_SECONDS, Row, Verdict, checklist, met_if
-from incidents.review.episodes import Evacuation
-from incidents.review.record import Happening, Record, duration
-from sops import describe
-from sops.spec import Authority, Purpose, Rules, SilenceEnd, SilenceRule
+from incidents.review.replay import episodes
+from incidents.review.replay.episodes import Evacuation
+from incidents.review.replay.record import Happening, Record, duration
+from sops.signals import describe
+from sops.signals.spec import Authority, Purpose, Rules, SilenceEnd, SilenceRule
 
 
 def judge(record: Record) -> Iterator[Row]:

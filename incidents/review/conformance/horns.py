@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from incidents.orders import score
+from incidents.orders import scheduling
 from incidents.review.conformance import delivery, radio
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, met_if, worst
-from incidents.review.performances import Lane, Outcome, Performance
-from incidents.review.record import Happening, duration
-from sops import describe
-from sops.spec import HornPattern, HornStart, Signal, SoundedBy
+from incidents.review.replay.performances import Lane, Outcome, Performance
+from incidents.review.replay.record import Happening, duration
+from sops.signals import describe
+from sops.signals.spec import HornPattern, HornStart, Signal, SoundedBy
 
 Fault = tuple[Verdict, str]
 
@@ -94,7 +94,7 @@ def _first_owed(order: Performance, lane: Lane) -> float:
     if lane.joined is None:
         return 0
     recorded = [step.data["index"] for step in lane.steps if step.kind != "step.manual"]
-    left = score.joined(score.slots(order.timeline, "horn", False), lane.joined.data["offset"])
+    left = scheduling.joined(scheduling.slots(order.timeline, "horn", False), lane.joined.data["offset"])
     return min(recorded or [slot.index for slot in left], default=float("inf"))
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from incidents.review import episodes
 from incidents.review.conformance.rows import Judgement, Row, Verdict, checklist, met_if, worst
-from incidents.review.episodes import Call
-from incidents.review.record import Happening, Record, duration
-from sops import describe
-from sops.spec import MaydayRule
+from incidents.review.replay import episodes
+from incidents.review.replay.episodes import Call
+from incidents.review.replay.record import Happening, Record, duration
+from sops.signals import describe
+from sops.signals.spec import MaydayRule
 
 _BEST_FIRST = (Verdict.MET, Verdict.NO_EVIDENCE, Verdict.DEVIATED)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, met_if
-from incidents.review.performances import Performance
-from sops import describe
-from sops.spec import Authority, Signal
+from incidents.review.replay.performances import Performance
+from sops.signals import describe
+from sops.signals.spec import Authority, Signal
 
 
 def judge(order: Performance) -> Iterator[Row]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from evacportal.text import counted
-from incidents.review import episodes
+from evacportal.common.text import counted
 from incidents.review.conformance.evacuations import occasions
 from incidents.review.conformance.rows import PROMPT_SECONDS, Judgement, Row, Verdict, met_if
-from incidents.review.episodes import RollCall
-from incidents.review.record import Happening, Record, duration
-from sops import describe
-from sops.spec import ParOrder
+from incidents.review.replay import episodes
+from incidents.review.replay.episodes import RollCall
+from incidents.review.replay.record import Happening, Record, duration
+from sops.signals import describe
+from sops.signals.spec import ParOrder
 
 SECTION = "Accountability"
 ZONES = ("hot", "unknown", "warm", "cold")

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from incidents.review.conformance import delivery
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, worst
-from incidents.review.performances import STATUSES, Lane, Outcome, Performance
-from incidents.review.record import duration
-from sops import describe
-from sops.spec import ChannelOrder, ProcedureSpec, Radio, RadioStep, Signal
-from sops.timeline import Cue
-from sops.wording import fill
+from incidents.review.replay.performances import STATUSES, Lane, Outcome, Performance
+from incidents.review.replay.record import duration
+from sops.signals import describe
+from sops.signals.spec import ChannelOrder, ProcedureSpec, Radio, RadioStep, Signal
+from sops.signals.timeline import Cue
+from sops.signals.wording import fill
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from incidents.review.record import Happening, Record
-from sops import describe
-from sops.spec import Item, Signal
+from incidents.review.replay.record import Happening, Record
+from sops.signals import describe
+from sops.signals.spec import Item, Signal
 
 # SOPs say "at once" and give no figure. This is how long a person's duty may take to begin.
 PROMPT_SECONDS = 60

@@ -10,7 +10,7 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.audit import keys, seals, trail
 from evacportal.audit.trail import Entry
-from evacportal.offload import MAX_WAIT_SECONDS, Busy
+from evacportal.common.offload import MAX_WAIT_SECONDS, Busy
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS
 from incidents.review.dossier import pinned_versions

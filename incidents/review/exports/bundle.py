@@ -11,7 +11,7 @@ from evacportal.audit.reading import events_of
 from incidents.orders.audio import clips_of
 from incidents.review.exports.snapshot import Snapshot
 from sops.models import Version
-from sops.tones import recordings_cited
+from sops.signals.tones import recordings_cited
 
 README = """{title}
 {state}

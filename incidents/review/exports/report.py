@@ -7,16 +7,17 @@ from itertools import groupby
 from pathlib import Path
 from typing import IO, Any
 
-from evacportal import pdf
 from evacportal.audit.reading import politely
-from evacportal.text import counted
+from evacportal.common import pdf
+from evacportal.common.text import counted
 from incidents.models import Incident
-from incidents.review import chart, episodes, seqs
 from incidents.review.conformance import Row, Verdict
 from incidents.review.dossier import Dossier, open_dossier
 from incidents.review.exports.snapshot import Snapshot
+from incidents.review.media import chart
 from incidents.review.models import Finding
-from incidents.review.record import Happening, Record, duration
+from incidents.review.replay import episodes, seqs
+from incidents.review.replay.record import Happening, Record, duration
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 MAX_EVENTS = 10_000  # Typesetting takes memory in proportion, on a host that must still sound signals.

@@ -4,14 +4,15 @@ import io
 import json
 from typing import IO, Any
 
-from evacportal import spreadsheets
 from evacportal.audit import checking
 from evacportal.audit.hashing import timestamp
 from evacportal.audit.reading import events_of, politely
-from evacportal.text import stamp
-from incidents.review import seqs, serializers
+from evacportal.common import spreadsheets
+from evacportal.common.text import stamp
+from incidents.review import serializers
 from incidents.review.dossier import open_dossier
 from incidents.review.exports.snapshot import Snapshot
+from incidents.review.replay import seqs
 
 EVENTS = ("Seq", "Local time", "Time (UTC)", "Recorded (UTC)", "Kind", "Actor", "Summary", "Data", "Hash")
 CONFORMANCE = ("Section", "Rule", "Requirement", "Required", "Actual", "Verdict", "Basis", "Events")

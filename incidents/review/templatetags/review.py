@@ -2,7 +2,7 @@ from django import template
 
 from evacportal.agencies.models import User
 from evacportal.audit import agency_trail
-from incidents.review import seqs
+from incidents.review.replay import seqs
 
 register = template.Library()
 register.filter("spelled", seqs.spell)

@@ -23,11 +23,13 @@ from evacportal.audit.signing import fingerprint
 from incidents.accountability.facts import voided_by
 from incidents.models import Incident
 from incidents.orders.audio import clips_of
-from incidents.review import access, board, chart, playback, seqs
+from incidents.review import access
 from incidents.review.conformance import Row, Verdict
 from incidents.review.dossier import Dossier, happening, open_dossier, pinned_versions
 from incidents.review.forms import TOPICS, MomentForm, TrailForm
-from incidents.review.performances import Performance
+from incidents.review.media import chart, playback
+from incidents.review.replay import board, seqs
+from incidents.review.replay.performances import Performance
 
 SECTIONS_PER_PAGE = 12
 EVENTS_PER_PAGE = 100

@@ -12,15 +12,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from evacportal import spreadsheets
 from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Department
-from evacportal.errors import Invalid
+from evacportal.common import spreadsheets
+from evacportal.common.errors import Invalid
 from incidents.models import Drill, Incident
-from incidents.review import access, bars, statistics
+from incidents.review import access
 from incidents.review.forms import IndexForm, StatisticsForm
+from incidents.review.media import bars
 from incidents.review.models import Conclusion, CorrectiveAction, Figures
-from incidents.review.record import duration
+from incidents.review.replay.record import duration
+from incidents.review.trends import statistics
 
 PER_PAGE = 50
 FEW_DEPARTMENTS = 8

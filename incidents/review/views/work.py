@@ -15,12 +15,13 @@ from django.views.decorators.http import require_http_methods
 from evacportal.agencies.access import Actor, actor_of, user_of
 from evacportal.agencies.models import Member, User
 from evacportal.audit.models import Event
-from evacportal.errors import Forbidden, Invalid, Refusal
+from evacportal.common.errors import Forbidden, Invalid, Refusal
 from incidents.models import Incident
-from incidents.review import access, actions, forms, seqs
+from incidents.review import access, actions, forms
 from incidents.review.actions.concluding import MAX_FILE_BYTES
 from incidents.review.dossier import pinned_versions
 from incidents.review.models import Finding
+from incidents.review.replay import seqs
 from incidents.review.views.incident import show
 from sops.models import Version
 

@@ -10,12 +10,13 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from evacportal.errors import Refusal
-from sops import chart, describe, examples, format1, limits, rendering
-from sops.spec import PLACEHOLDERS, ProcedureSpec, Signal
-from sops.speech import voices
-from sops.timeline import Facts, Timeline
-from sops.wording import SAMPLE_FACTS, fill
+from evacportal.common.errors import Refusal
+from sops import examples
+from sops.signals import chart, describe, format1, limits, rendering
+from sops.signals.spec import PLACEHOLDERS, ProcedureSpec, Signal
+from sops.signals.speech import voices
+from sops.signals.timeline import Facts, Timeline
+from sops.signals.wording import SAMPLE_FACTS, fill
 
 
 class Command(BaseCommand):

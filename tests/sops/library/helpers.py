@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.models import Event
-from sops import waveforms
-from sops.spec import ProcedureSpec
+from sops.signals import waveforms
+from sops.signals.spec import ProcedureSpec
 
 HOSTILE = '<script>alert(1)</script> #eval("1") $x$ =1+1 {{7*7}} "\'&'
 

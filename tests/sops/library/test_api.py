@@ -2,7 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from sops import actions, examples, format1
+from sops import actions, examples
+from sops.signals import format1
 from tests.sops.library.helpers import by, named, plain, wav
 from tests.sops.support import draft, put_in_force
 

@@ -5,8 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from evacportal.agencies.models import Role
+from sops.library.playbook import playbook_for
 from sops.models import Acknowledgement, Version
-from sops.playbook import playbook_for
 from tests.browser import PHONE, assert_accessible
 from tests.factories import person
 from tests.sops.library.helpers import wav

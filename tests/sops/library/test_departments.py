@@ -8,10 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
-from evacportal.errors import Conflict, Invalid
-from sops import actions, examples, presenting
+from evacportal.common.errors import Conflict, Invalid
+from sops import actions, examples
+from sops.library import presenting
+from sops.library.playbook import playbook_for, playbook_of, pronunciations_for
 from sops.models import Notice, Procedure, Pronunciation
-from sops.playbook import playbook_for, playbook_of, pronunciations_for
 from tests.sops.library.helpers import by, plain, with_horn
 from tests.sops.support import approved, draft, put_in_force
 

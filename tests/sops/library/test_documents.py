@@ -16,14 +16,16 @@ from docx.oxml.ns import nsdecls
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evacportal import offload
 from evacportal.agencies.access import SYSTEM
-from evacportal.errors import Invalid, Refusal, TooLarge
-from sops import actions, downloads, examples, limits, prose
-from sops.documents import importing, pdf_text, printing, uploads, word
+from evacportal.common import offload
+from evacportal.common.errors import Invalid, Refusal, TooLarge
+from sops import actions, examples
+from sops.documents import downloads, importing, pdf_text, printing, uploads, word
 from sops.documents import plain as plain_text
+from sops.library import prose
 from sops.models import Version
-from sops.spec import Radio, RadioStep, Tone, ToneShape
+from sops.signals import limits
+from sops.signals.spec import Radio, RadioStep, Tone, ToneShape
 from tests.sops.library.helpers import HOSTILE, by, named, pdf_pages, plain, wav
 from tests.sops.support import approved, draft, put_in_force
 

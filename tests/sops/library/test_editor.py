@@ -8,9 +8,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
-from sops import actions, audio, examples
+from sops import actions, examples
 from sops.models import Procedure, Version
-from sops.spec import Item, ParOrder, Purpose, ToneShape
+from sops.signals import audio
+from sops.signals.spec import Item, ParOrder, Purpose, ToneShape
 from tests.sops.library.helpers import admin_url, as_sent, by, named, plain, wav
 from tests.sops.support import approved, draft, put_in_force
 

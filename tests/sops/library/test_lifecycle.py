@@ -12,10 +12,11 @@ from django.utils import timezone
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Alarm
-from evacportal.errors import Conflict, Invalid
-from sops import actions, examples, guards, tasks
+from evacportal.common.errors import Conflict, Invalid
+from sops import actions, examples, tasks
+from sops.library import guards
+from sops.library.playbook import playbook_for
 from sops.models import Procedure, Status, Version
-from sops.playbook import playbook_for
 from tests.factories import person
 from tests.sops.library.helpers import by, kinds, plain, with_horn
 from tests.sops.support import approved, draft, put_in_force

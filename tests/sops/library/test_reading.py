@@ -15,9 +15,10 @@ from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Member, Role
-from evacportal.errors import Conflict
-from sops import actions, audio, examples, tasks
-from sops.spec import Item
+from evacportal.common.errors import Conflict
+from sops import actions, examples, tasks
+from sops.signals import audio
+from sops.signals.spec import Item
 from tests.factories import DepartmentFactory, person
 from tests.sops.library.helpers import HOSTILE, admin_url, by, kinds, plain, with_horn
 from tests.sops.support import draft, put_in_force

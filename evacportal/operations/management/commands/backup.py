@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from evacportal.errors import Invalid
+from evacportal.common.errors import Invalid
 from evacportal.operations.backups import backup
 
 

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection, transaction
 
-from evacportal.errors import Refusal
+from evacportal.common.errors import Refusal
 from evacportal.operations import actions, installation
 from evacportal.operations.backups import archive, postgresql, restore, transfer
 

@@ -3,10 +3,10 @@ import json
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
-from django.utils.module_loading import import_string
 
 from evacportal.operations import installation, keys
 from evacportal.operations.models import Installation
+from incidents import demo
 
 
 class Command(BaseCommand):
@@ -30,4 +30,4 @@ class Command(BaseCommand):
         if seed_demo is not None:
             Installation.objects.get_or_create(pk=1, defaults={"demo": True})
             with open(seed_demo, "w") as answer:
-                json.dump(import_string("incidents.demo.seed")(), answer)
+                json.dump(demo.seed(), answer)

@@ -12,7 +12,7 @@ from django.core.validators import RegexValidator, validate_email
 from django.urls import reverse
 
 from evacportal.agencies.models import User, validate_time_zone
-from evacportal.errors import Conflict, Invalid
+from evacportal.common.errors import Conflict, Invalid
 from evacportal.operations import actions, installation
 
 # People sign in by username or by email address, so the one must not look like the other.

@@ -6,10 +6,10 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.utils.module_loading import autodiscover_modules
 
-from evacportal import memory
 from evacportal.celery import SLOW, worker_for
+from evacportal.common import memory
+from evacportal.common.schedule import JOBS
 from evacportal.operations.scheduler import Scheduler
-from evacportal.schedule import JOBS
 
 # Enough to yield to a signal. Much more, and it could be starved while it holds SQLite's write lock.
 NICENESS = 5

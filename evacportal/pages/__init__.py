@@ -1,0 +1,1 @@
+"""What frames every page and the admin site. It stands above the apps, and imports them."""

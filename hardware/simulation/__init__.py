@@ -1,1 +1,0 @@
-"""The process that runs a simulator for each simulated device, and the page that shows them."""

@@ -1,0 +1,1 @@
+"""An incident as its trail tells it. Pure: no database."""

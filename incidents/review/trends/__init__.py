@@ -1,0 +1,1 @@
+"""Figures across incidents, departments and months."""

@@ -1,0 +1,1 @@
+"""The versions in force, and what people read, search and compare."""

@@ -1,0 +1,1 @@
+"""The signal language: the procedure format, timelines, wording, tones and speech. Pure: no database."""

@@ -1,0 +1,101 @@
+"""Filling a message's placeholders, so that it is a natural sentence whatever is missing."""
+
+import re
+
+from sops.signals import limits
+from sops.signals.spec import PLACEHOLDERS
+from sops.signals.speech.spoken import spoken
+from sops.signals.timeline import Facts
+
+SAMPLE_FACTS = Facts(
+    address="1400 N Cox St",
+    box="12-4",
+    hazard="Roof collapse on the Delta side",
+    area="the building",
+    muster_point="the command post",
+)
+PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+
+_NO_VALUE = {"none", "null", "n/a", "nan", "undefined"}
+# The words that introduce a value, and so go with it.
+_LABELS = {
+    "address": "premises|address|location",
+    "box": "box number|box alarm|box",
+    "hazard": "hazard|reason|danger",
+    "area": "area|division|sector",
+    "muster_point": "muster point|muster|rally point|assembly point",
+}
+_STAND_INS = {
+    "address": "this location",
+    "box": "this box",
+    "hazard": "unsafe conditions",
+    "area": "the hazard area",
+    "muster_point": "the muster point",
+}
+
+
+def fill(template: str, facts: Facts) -> str:
+    """The message as a person reads it."""
+    values = {name: _value(getattr(facts, name)) for name in PLACEHOLDERS if f"{{{name}}}" in template}
+    missing = [name for name, value in values.items() if not value]
+    text = template
+    for name in missing:
+        text = _without(text, name)
+    if missing:
+        text = _mend(text)
+    if not re.search(r"\w", text):
+        text = _mend(PLACEHOLDER.sub(lambda found: _STAND_INS.get(found[1], ""), template))
+    return re.sub(r"(\b(?i:the|box) )?\{(\w+)\}", lambda found: _placed(found, values), text)
+
+
+def _value(raw: str | None) -> str:
+    most = limits.VALUE_CHARACTERS
+    text = "".join(c if c.isprintable() and c not in "{}" else " " for c in (raw or "").strip()[: most * 4])
+    text = _cut(" ".join(text.split()), most)
+    # Digits take far longer to say than to write, and the order to leave may come after them.
+    while len(spoken(text)) > 1.5 * most:
+        text = _cut(text, len(text) * 3 // 4)
+    text = text.strip(" .,;:!?")
+    return text if re.search(r"[^\W_]", text) and text.lower() not in _NO_VALUE else ""
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most + 1].rsplit(" ", 1)[0][:most]
+
+
+def _placed(found: re.Match[str], values: dict[str, str]) -> str:
+    lead, value = found[1] or "", values.get(found[2], "")
+    if lead and value.lower().startswith(lead.lower()):  # "Box {box}", given "Box 12-4".
+        value = value[len(lead) :]
+    if not lead and re.search(r"(^|[.!?] )$", found.string[: found.start()]):
+        value = value[:1].upper() + value[1:]
+    return lead + value
+
+
+def _without(text: str, name: str) -> str:
+    slot = rf"(?:\b(?:the|an?) )?(?:\b(?:{_LABELS[name]})(?::| is)? )?\{{{name}\}}"
+    rewrites = [
+        (rf" ?\({slot}\)", ""),
+        # A clause that holds nothing else.
+        (rf"(^|(?<=[.,;:!?–—-]) )(?:(?:at|on|in|for) )?{slot}(?=$|[.,;:!?]| [–—-])", r"\1"),
+    ]
+    if name == "address":
+        rewrites += [
+            (rf"\b(report|respond|stage|meet|assemble) at {slot}", r"\1 at this location"),
+            (rf" (?:located )?at {slot}", ""),
+            (r"(?<=\{box\}),? (?:premises )?\{address\}", ""),
+            (rf"\b(of|on|for) {slot}", r"\1 this incident"),
+        ]
+    if name == "box":
+        rewrites += [(rf"{slot},? (?=(?:premises )?\{{address\}})", ""), (rf"(?<=\{{address\}}) {slot}", "")]
+    for pattern, replacement in [*rewrites, (slot, _STAND_INS[name])]:
+        text = re.sub(pattern, replacement, text, flags=re.IGNORECASE)
+    return text
+
+
+def _mend(text: str) -> str:
+    """Tidies the punctuation and capitals around what was taken out."""
+    text = re.sub(r"([.!?])(?: +[.,;:!?–—-])+", r"\1", text)
+    text = re.sub(r"(?: ?[,;:–—-] )+([.,;:!?]| [–—-]|$)", r"\1", text)
+    text = " ".join(text.split()).lstrip(".,;:!?–—- ")
+    return re.sub(r"(^|[.!?] )([a-z])", lambda found: found[1] + found[2].upper(), text)
