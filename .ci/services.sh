@@ -2,7 +2,8 @@
 
 # Each program, and the Debian package that holds it.
 PROGRAMS="chromium:chromium ffmpeg:ffmpeg flite:flite git:git initdb:postgresql mbpoll:mbpoll
-    mosquitto:mosquitto nginx:nginx-light openssl:openssl pdftoppm:poppler-utils redis-server:redis-server"
+    mosquitto:mosquitto nginx:nginx-light npm:npm openssl:openssl pdftoppm:poppler-utils
+    redis-server:redis-server"
 
 find_programs() {
     # Debian keeps PostgreSQL's server programs off the PATH, and mosquitto and nginx off a user's.

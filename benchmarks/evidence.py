@@ -34,20 +34,20 @@ def long_incident(events):
     from evacportal.agencies.access import SYSTEM
     from evacportal.agencies.models import Department
     from evacportal.audit.models import Event
-    from evacportal.audit.trail import Entry
+    from evacportal.audit.trail import NewEvent
     from incidents.access import changing
-    from incidents.demo.stage import Stage
+    from incidents.demo.stage import Reenactment
 
-    with Stage(Department.objects.get(slug="mlfd"), timezone.now() - timedelta(days=9)) as stage:
+    with Reenactment(Department.objects.get(slug="mlfd"), timezone.now() - timedelta(days=9)) as stage:
         stage.open("1 Long Road", "hot hot warm cold")
         stage.evacuate(60)
     trail = Event.objects.filter(chain=stage.incident.chain_id)
     once = [event for event in trail if event.kind.startswith(("order.", "step."))]
     for number in range(1, (events - trail.count()) // len(once) + 2):
         again, later = {"order": 10**6 + number}, timedelta(seconds=30 * number)
-        with changing(stage.incident) as entries:
-            entries += [
-                Entry(SYSTEM, one.kind, one.summary, one.data | again, one.at + later) for one in once
+        with changing(stage.incident) as new_events:
+            new_events += [
+                NewEvent(SYSTEM, one.kind, one.summary, one.data | again, one.at + later) for one in once
             ]
     return stage.incident, stage.officer
 

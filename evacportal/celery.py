@@ -49,7 +49,7 @@ def wake(task: str, *args: Any, lane: str = SLOW) -> None:
 def _hand_over(lane: str, task: str, args: tuple[Any, ...]) -> None:
     published = threading.Event()
     _outbox(lane).put((time.monotonic(), task, args, published))
-    if lane == SIGNALS:  # Threads take turns, and the order matters more than this request's answer.
+    if lane == SIGNALS:  # Release the GIL, so that the order is published before this answer is made.
         published.wait(RIGHT_OF_WAY_SECONDS)
 
 

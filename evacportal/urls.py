@@ -4,11 +4,11 @@ from django.urls import include, path
 admin.autodiscover()
 
 api = [
+    path("", include("incidents.api")),  # First, since routes are tried in order and it has the orders.
     path("", include("evacportal.accounts.api")),
     path("", include("evacportal.rosters.api")),
     path("", include("sops.api")),
     path("", include("hardware.api")),
-    path("", include("incidents.api")),
     path("", include("incidents.api.accountability")),
     path("", include("incidents.review.api")),
     path("", include("incidents.cad.api")),

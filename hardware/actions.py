@@ -1,9 +1,9 @@
 """Every change to a horn or a channel, and the two ways of trying one."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from django.db import IntegrityError, transaction
@@ -11,14 +11,14 @@ from django.db.models import ProtectedError, RestrictedError
 
 from evacportal.agencies.access import STAFF, SYSTEM, Actor, require
 from evacportal.agencies.models import Role
-from evacportal.audit import trail
+from evacportal.audit.trail import Kind
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.common.networks import literal
-from hardware import health, registration
+from hardware import health, kinds, registration
 from hardware.drivers import MANUAL, channel_driver, horn_driver
-from hardware.drivers.base import DeviceError, NoAnswer
+from hardware.drivers.base import Check, DeviceError, NoAnswer
 from hardware.drivers.options import read_all
-from hardware.drivers.rtp import Rtp, tone
+from hardware.drivers.rtp import tone
 from hardware.drivers.wired import run_blocking
 from hardware.models import Channel, Horn
 from hardware.registration import Setup
@@ -35,15 +35,6 @@ ON_SCENE_CHECKS: list[Callable[[Horn | Channel], bool]] = []
 TEST_SECONDS = 0.5
 TEST_HZ = 1000
 BREAKS_SIMULATORS = STAFF
-
-
-@dataclass(frozen=True)
-class Check:
-    """`ok` is None where the device gives no answer to judge by."""
-
-    ok: bool | None
-    detail: str
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,7 +56,9 @@ def save_device(device: AnyDevice, config: Any = None, *, actor: Actor) -> AnyDe
             if setup:
                 registration.store(device, setup)
             elif old:
-                device.config, device.secrets, device.address = old.config, old.secrets, old.address
+                device.config = old.config
+                device.secrets = old.secrets
+                device.address = old.address
                 device.save()
             _record_change(old, device, actor)
     except IntegrityError:
@@ -97,12 +90,12 @@ def _require_valid_change(old: Any, device: Horn | Channel, setup: Setup | None)
 def _record_change(old: Any, device: Horn | Channel, actor: Actor) -> None:
     facts = _facts(device)
     if old is None:
-        _record(device, actor, "added", f"Added {_named(device)}.", facts)
+        _record(device, actor, kinds.ADDED, f"Added {_named(device)}.", facts)
     elif (_facts(old), old.secrets) != (facts, device.secrets):
         if isinstance(device, Horn) and (old.wiring() != device.wiring() or not device.enabled):
             health.forget(device.pk, device.department_id)
         change = {"before": _facts(old), "after": facts, "secrets_changed": old.secrets != device.secrets}
-        _record(device, actor, "changed", f"Changed {_named(device)}.", change)
+        _record(device, actor, kinds.CHANGED, f"Changed {_named(device)}.", change)
 
 
 @transaction.atomic
@@ -111,7 +104,7 @@ def delete_device(device: Horn | Channel, *, actor: Actor) -> None:
     _require_idle(device, "deleted")
     if isinstance(device, Horn):
         health.forget(device.pk, device.department_id)
-    _record(device, actor, "deleted", f"Deleted {_named(device)}.", _facts(device))
+    _record(device, actor, kinds.DELETED, f"Deleted {_named(device)}.", _facts(device))
     try:
         device.delete()
     except (ProtectedError, RestrictedError):
@@ -129,15 +122,8 @@ def check_device(device: Horn | Channel, *, actor: Actor) -> Check:
         health.poll([device.pk], inspect=True)
         found = health.health_of([device.pk])[device.pk]
         return Check(found.ok, found.detail or "The device answered.", found.warnings + twins)
-    driver = channel_driver(device.wiring())
-    if not isinstance(driver, Rtp):
-        return Check(None, "This channel has no gateway. The console prompts a dispatcher to transmit.")
-    try:
-        driver.check_route()
-    except DeviceError as error:
-        return Check(False, str(error), twins)
-    detail = "There is a route to the gateway. RTP gives no receipt: send a test tone and listen on a radio."
-    return Check(None, detail, driver.warnings() + twins)
+    checked = channel_driver(device.wiring()).check_in_silence()
+    return replace(checked, warnings=checked.warnings + twins)
 
 
 def sound_test(device: Horn | Channel, *, actor: Actor) -> Sounding:
@@ -150,14 +136,14 @@ def sound_test(device: Horn | Channel, *, actor: Actor) -> Sounding:
             _require_idle(each, "tested")
             _require_off_scene(each)
         summary = f"Asked for a test sound on {_named(device)}."
-        _record(device, actor, "test_requested", summary, {"seconds": TEST_SECONDS})
+        _record(device, actor, kinds.TEST_REQUESTED, summary, {"seconds": TEST_SECONDS})
     try:
         result = run_blocking((_blast if isinstance(device, Horn) else _beep)(device.wiring()))
     except DeviceError as error:
         result = Sounding("unknown" if isinstance(error, NoAnswer) else "failed", str(error))
     with transaction.atomic():
         summary = f"Test of {_named(device)}: {result.outcome}. {result.detail}"
-        _record(device, actor, "tested", summary, {"outcome": result.outcome})
+        _record(device, actor, kinds.TESTED, summary, {"outcome": result.outcome})
     return result
 
 
@@ -187,15 +173,15 @@ def set_simulated_fault(horn: Horn, fault: str, *, actor: Actor) -> None:
     client.set_fault(horn, fault)
     with transaction.atomic():
         summary = f"Set the simulated fault of {_named(horn)} to {fault}."
-        _record(horn, actor, "fault_simulated", summary, {"fault": fault})
+        _record(horn, actor, kinds.FAULT_SIMULATED, summary, {"fault": fault})
 
 
 def follow_names() -> None:
     """Keep up with host names whose address has changed, under the same rules as saving."""
     devices: list[Any] = [*Horn.objects.select_related("unit"), *Channel.objects.exclude(driver=MANUAL)]
     for device in devices:
-        host = device.config["host"]
-        if literal(host) is not None:
+        host = device.config.get("host")
+        if not host or literal(host) is not None:
             continue
         try:
             address = registration.address_of(device, host)
@@ -237,7 +223,9 @@ def _facts(device: Horn | Channel) -> dict[str, Any]:
     }
 
 
-def _record(device: Horn | Channel, actor: Actor, verb: str, summary: str, data: dict[str, Any]) -> None:
+def _record(
+    device: Horn | Channel, actor: Actor, kind: Mapping[str, Kind[Any]], summary: str, data: dict[str, Any]
+) -> None:
     noun = "horn" if isinstance(device, Horn) else "channel"
     data = {noun: device.pk, "name": str(device), **data}
-    trail.record(device.department_id, actor, f"{noun}.{verb}", summary, data)
+    kind[noun].record(device.department_id, actor, summary, data)

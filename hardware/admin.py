@@ -47,7 +47,8 @@ class DeviceAdmin(ScopedAdmin):
         choices = {key: (driver.label, driver.about) for key, driver in self.model.drivers.items()}
         if settings.DEMO:  # On a real fireground, a simulator would confirm a blast that nobody heard.
             choices[SIMULATED] = ("Simulated", "It sounds only on the Simulators page.")
-        if (chosen := request.GET.get("driver")) in choices:
+        chosen = request.GET.get("driver")
+        if chosen in choices:
             # The form's own address, or a filtered list's query would replace the chosen driver.
             return super().add_view(request, request.get_full_path(), {"subtitle": choices[chosen][0]})
         return self._page(request, "choose", f"Add {self.opts.verbose_name}", choices=choices)

@@ -108,7 +108,8 @@ class DeviceViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedView
         values = self.validated(self.get_serializer_class(), partial=True)
         config = values.pop("config", None)
         if values.get("driver", device.driver) != device.driver:
-            config, device.secrets = {} if config is None else config, {}
+            config = {} if config is None else config
+            device.secrets = {}
         elif isinstance(config, dict):
             config = device.config | config
         for name, value in values.items():

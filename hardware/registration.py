@@ -40,7 +40,8 @@ def read_setup(device: Horn | Channel, given: Any) -> Setup:
     driver.check(config)
     secrets = {}
     for name in [option.name for option in driver.options if option.kind == "secret"]:
-        if typed := config.pop(name):
+        typed = config.pop(name)
+        if typed:
             secrets[name] = encryption.encrypt(typed)
         elif name not in given and name in device.secrets:
             if any(config.get(key) != device.config.get(key) for key in _DESTINATION):
@@ -80,7 +81,9 @@ def store(device: Horn | Channel, setup: Setup) -> None:
             claim.department_id = device.department_id
             claim.save()
         claims.append(claim)
-    device.config, device.secrets, device.address = setup.config, setup.secrets, setup.address
+    device.config = setup.config
+    device.secrets = setup.secrets
+    device.address = setup.address
     device.save()
     device.claims.set(claims)
 

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
-from django.http import Http404
+from django.shortcuts import get_object_or_404
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role, User
 from evacportal.audit import trail
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from evacportal.common.errors import Conflict
-from evacportal.prepared import prepared
 from incidents.models import Incident
-from sops.signals.spec import PLACEHOLDERS
 
 OPERATORS = (Role.DISPATCHER, Role.COMMANDER)
 # Those who may call the roll and press Stop.
@@ -41,36 +38,38 @@ def require_on(actor: Actor, incident: Incident, *roles: Role) -> None:
 
 
 @contextmanager
-def changing(incident: Incident, *, closed_too: bool = False) -> Iterator[list[Entry]]:
+def changing(incident: Incident, *, closed_too: bool = False) -> Iterator[list[NewEvent]]:
     """One change to an incident: a transaction, its turn among the incident's writers, and its events.
 
-    Entries added to the list are appended on the way out. Whatever was read before this may be stale;
+    Events added to the list are appended on the way out. Whatever was read before this may be stale;
     the incident itself is reread. To combine actions, call them one after another inside
     `transaction.atomic`, and not inside one another's blocks.
     """
     with transaction.atomic():
         chain = trail.lock(incident.chain_id)
-        vars(incident).update(_changeable(incident.pk)[0])
+        _reread(incident)
         if not (incident.is_open or closed_too):
             raise IncidentClosed("This incident is closed. Open a new one.")
-        entries: list[Entry] = []
-        yield entries
-        trail.append_all(chain, entries)
+        events: list[NewEvent] = []
+        yield events
+        trail.append_all(chain, events)
 
 
-@prepared
-def _changeable(pk: int) -> QuerySet[Incident, Any]:
-    return Incident.objects.filter(pk=pk).values(*PLACEHOLDERS, "commander", "closed_at", "last_stop")
+def _reread(incident: Incident) -> None:
+    """Every field, so that a new one cannot be left stale."""
+    (stored,) = sql.select(Incident, "id = %s", incident.pk)
+    for field in Incident._meta.fields:
+        setattr(incident, field.attname, getattr(stored, field.attname))
 
 
 def visible_incident(user: User, pk: int) -> Incident:
     """`visible_to` for one incident. Another agency's is a 404."""
-    for incident in _with_department(pk):
-        if holds_on(Actor.person(user), incident):
+    return get_object_or_404(Incident.objects.visible_to(user).select_related("department"), pk=pk)
+
+
+def incident_to_signal(user: User, pk: int) -> Incident:
+    """For an order or a Stop. The gate takes 2 ms, and the incident's own operators need not wait for it."""
+    for incident in sql.select(Incident, "t.id = %s", pk, related="department"):
+        if user.holds(incident.department_id, *OPERATORS):
             return incident
-    raise Http404
-
-
-@prepared
-def _with_department(pk: int) -> QuerySet[Incident]:
-    return Incident.objects.filter(pk=pk).select_related("department")
+    return visible_incident(user, pk)

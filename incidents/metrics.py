@@ -47,7 +47,8 @@ def collect() -> Iterator[Metric]:
 
 
 def _quantiles(name: str, meaning: str, values: Sequence[float]) -> Metric:
-    family, ranked = GaugeMetricFamily(f"evacportal_{name}", meaning, labels=["quantile"]), sorted(values)
+    family = GaugeMetricFamily(f"evacportal_{name}", meaning, labels=["quantile"])
+    ranked = sorted(values)
     for quantile in QUANTILES if ranked else ():
         family.add_metric([str(quantile)], ranked[min(int(quantile * len(ranked)), len(ranked) - 1)])
     return family

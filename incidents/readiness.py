@@ -30,7 +30,7 @@ ALARM_KEYS = {NO_WORKER: "no-worker", NO_BROKER: "no-broker"}
 
 
 @dataclass(frozen=True)
-class Finding:
+class ReadinessFinding:
     level: Literal["good", "manual", "warning", "fault"]
     text: str
 
@@ -38,7 +38,7 @@ class Finding:
 @dataclass(frozen=True)
 class Readiness:
     department: Department
-    findings: tuple[Finding, ...]
+    findings: tuple[ReadinessFinding, ...]
 
     @property
     def verdict(self) -> str:
@@ -74,60 +74,74 @@ def of(departments: Sequence[Department]) -> list[Readiness]:
     units = list(Unit.objects.filter(department__in=departments, in_service=True))
     horns = list(Horn.objects.filter(unit__in=units, enabled=True).select_related("unit"))
     channels = list(Channel.objects.filter(department__in=departments, enabled=True).exclude(driver="manual"))
-    health, system = health_of(horn.pk for horn in horns), list(_system())
-    found, stuck_on = [], stuck.standing()
+    health = health_of(horn.pk for horn in horns)
+    system = list(_system())
+    found = []
+    stuck_on = stuck.standing()
     for department in departments:
         own_horns = [horn for horn in horns if horn.unit.department_id == department.pk]
         gateways = [channel for channel in channels if channel.department_id == department.pk]
         evacuations = [o for o in playbook_for(department).signals if o.signal.purpose is Purpose.EVACUATION]
         findings = [
-            Finding("good", f"{evacuations[0].label} is in force.")
+            ReadinessFinding("good", f"{evacuations[0].label} is in force.")
             if evacuations
-            else Finding("fault", "No evacuation signal is in force. Approve and issue an SOP that has one."),
+            else ReadinessFinding(
+                "fault", "No evacuation signal is in force. Approve and issue an SOP that has one."
+            ),
             *(system if own_horns or gateways else []),
             *_horns([unit for unit in units if unit.department_id == department.pk], own_horns, health),
-            *(Finding("warning", stuck_on[horn.pk].message) for horn in own_horns if horn.pk in stuck_on),
+            *(
+                ReadinessFinding("warning", stuck_on[horn.pk].message)
+                for horn in own_horns
+                if horn.pk in stuck_on
+            ),
             *_radio(gateways),
         ]
         found.append(Readiness(department, tuple(findings)))
     return found
 
 
-def _system() -> Iterator[Finding]:
+def _system() -> Iterator[ReadinessFinding]:
     for fault in system_faults():
-        yield Finding("fault" if fault == NO_WORKER else "warning", fault)
-    if (count := live_workers()) == 1:
-        yield Finding("warning", "Only one signal worker is alive, so none could take over from it.")
+        yield ReadinessFinding("fault" if fault == NO_WORKER else "warning", fault)
+    count = live_workers()
+    if count == 1:
+        yield ReadinessFinding("warning", "Only one signal worker is alive, so none could take over from it.")
     elif count:
-        yield Finding("good", f"{count} signal workers are alive.")
+        yield ReadinessFinding("good", f"{count} signal workers are alive.")
 
 
-def _horns(units: Sequence[Unit], horns: Sequence[Horn], health: dict[int, Health]) -> Iterator[Finding]:
-    if answering := sum(bool(health[horn.pk].ok) for horn in horns):
-        yield Finding("good", f"{answering} of {len(horns)} horns answered their last check.")
+def _horns(
+    units: Sequence[Unit], horns: Sequence[Horn], health: dict[int, Health]
+) -> Iterator[ReadinessFinding]:
+    answering = sum(bool(health[horn.pk].ok) for horn in horns)
+    if answering:
+        yield ReadinessFinding("good", f"{answering} of {len(horns)} horns answered their last check.")
     for horn in horns:
         state = health[horn.pk]
         for text in ([] if state.ok else [state.detail]) + list(state.warnings):
-            yield Finding("warning", f"{horn.unit}: {text}")
+            yield ReadinessFinding("warning", f"{horn.unit}: {text}")
     equipped = {horn.unit_id for horn in horns}
     if not horns:
-        yield Finding("manual", "No horn is connected. The console prompts the dispatcher to call each unit.")
+        yield ReadinessFinding(
+            "manual", "No horn is connected. The console prompts the dispatcher to call each unit."
+        )
     elif bare := [unit.name for unit in units if unit.pk not in equipped]:
-        yield Finding("manual", f"Sounded by hand, on the console's prompt: {', '.join(bare)}.")
+        yield ReadinessFinding("manual", f"Sounded by hand, on the console's prompt: {', '.join(bare)}.")
 
 
-def _radio(gateways: Sequence[Channel]) -> Iterator[Finding]:
+def _radio(gateways: Sequence[Channel]) -> Iterator[ReadinessFinding]:
     if not gateways:
-        yield Finding(
+        yield ReadinessFinding(
             "manual", "No radio gateway is connected. The console shows the words and plays the tone."
         )
         return
     names = ", ".join(channel.name for channel in gateways)
-    yield Finding(
+    yield ReadinessFinding(
         "good", f"Set up to transmit on {names}. A gateway gives no receipt: prove it with a drill."
     )
     if not voices.installed(settings.VOICE):
-        yield Finding(
+        yield ReadinessFinding(
             "warning", "No voice is installed, so the dispatcher must read each message. Install Flite."
         )
 

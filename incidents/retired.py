@@ -8,7 +8,8 @@ from datetime import datetime
 from typing import Any
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from incidents import kinds
 from incidents.accountability import rollcall
 from incidents.accountability.models import Answer, Par, Silence
 from incidents.accountability.reading import assessment_of
@@ -16,24 +17,24 @@ from incidents.models import Crew
 from incidents.orders import settling
 
 
-def settle(par: Par, actor: Actor, at: datetime) -> list[Entry]:
-    entries = settling.settle(par.incident)
+def settle(par: Par, actor: Actor, at: datetime) -> list[NewEvent]:
+    events = settling.settle(par.incident)
     par.refresh_from_db()
-    return entries
+    return events
 
 
-def join(par: Par, crew: Crew, actor: Actor) -> Entry:
+def join(par: Par, crew: Crew, actor: Actor) -> NewEvent:
     Answer.objects.get_or_create(par=par, crew=crew, defaults={"expected": crew.size})
     return rollcall.call_again(par, [crew], actor, None)
 
 
-def crew_joined(crew: Crew, actor: Actor) -> list[Entry]:
-    return settling.settle(crew.incident, [Entry(actor, "crew.joined", "", crew.as_data())])
+def crew_joined(crew: Crew, actor: Actor) -> list[NewEvent]:
+    return settling.settle(crew.incident, [kinds.CREW_JOINED.new(actor, "", crew.as_data())])
 
 
-def crew_updated(crew: Crew, actor: Actor, before: Mapping[str, Any]) -> list[Entry]:
+def crew_updated(crew: Crew, actor: Actor, before: Mapping[str, Any]) -> list[NewEvent]:
     return settling.settle(
-        crew.incident, [Entry(actor, "crew.updated", "", {**crew.as_data(), "before": before})]
+        crew.incident, [kinds.CREW_UPDATED.new(actor, "", {**crew.as_data(), "before": dict(before)})]
     )
 
 

@@ -50,7 +50,8 @@ def render_for_open_incidents() -> None:
 @every(2)
 def poll_horns_on_scene() -> None:
     units = Crew.objects.filter(incident__closed_at=None, released_at=None).values("unit")
-    if horns := list(Horn.objects.filter(unit__in=units, enabled=True).values_list("pk", flat=True)):
+    horns = list(Horn.objects.filter(unit__in=units, enabled=True).values_list("pk", flat=True))
+    if horns:
         health.poll(horns)
 
 

@@ -14,7 +14,8 @@ MAX_HEAD_COUNT = 99
 
 def assign(row: models.Model, values: Mapping[str, Any], allowed: Collection[str]) -> dict[str, Any]:
     """Set the values on the row, or refuse naming every bad field. Returns the old values that changed."""
-    before, errors = {}, {}
+    before = {}
+    errors = {}
     for name, value in values.items():
         try:
             if name not in allowed:

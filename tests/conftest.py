@@ -13,7 +13,7 @@ from evacportal.agencies.models import Role
 from tests.factories import CommissionFactory, DepartmentFactory, person
 
 pytest.register_assert_rewrite("tests.faults.scenarios", "tests.rig")
-pytest_plugins = ["tests.browser", "tests.audit.guards_off"]
+pytest_plugins = ["tests.browser", "tests.audit.guards_off", "tests.audit.declared"]
 
 settings.register_profile(
     "seeded",

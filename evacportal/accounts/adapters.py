@@ -21,6 +21,7 @@ from django.utils.text import slugify
 from evacportal.accounts import demo, invitations, mail, people, second_factor
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import User
+from evacportal.audit import kinds
 from evacportal.common import encryption
 from evacportal.common.errors import Forbidden
 
@@ -52,7 +53,7 @@ class AccountAdapter(DefaultAccountAdapter):
             "totp": second_factor.is_enrolled(user),
             "address": self.get_client_ip(request),
         }
-        people.record(user, Actor.person(user), "person.signed_in", f"{user} signed in.", data)
+        people.record(user, Actor.person(user), kinds.PERSON_SIGNED_IN, f"{user} signed in.", data)
         response = super().post_login(request, user, **options)
         browser, *known = _browser(request) or [secrets.token_hex(8)]
         known = list(dict.fromkeys([str(user.pk), *known]))[:BROWSER_PEOPLE]
@@ -82,11 +83,12 @@ class AccountAdapter(DefaultAccountAdapter):
             if cache.add(f"sign-in-failed:{user.pk}", True, FAILURES_RECORDED_EVERY):
                 summary = f"Someone gave a wrong password for {user}."
                 people.record(
-                    user, SYSTEM, "sign_in.failed", summary, {"address": self.get_client_ip(request)}
+                    user, SYSTEM, kinds.SIGN_IN_FAILED, summary, {"address": self.get_client_ip(request)}
                 )
 
     def is_reauthentication_required(self, **options: Any) -> bool:
-        user, signed_in_at = self.request.user, self.request.session.get(SIGNED_IN_AT, 0)
+        user = self.request.user
+        signed_in_at = self.request.session.get(SIGNED_IN_AT, 0)
         if time.time() - signed_in_at < settings.ACCOUNT_REAUTHENTICATION_TIMEOUT or demo.includes(user):
             return False
         if not self.get_reauthentication_methods(user):

@@ -42,7 +42,8 @@ class CredentialAdmin(ActionAdmin):
         return False
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **options: Any) -> Any:  # type: ignore[override]
-        if (obj := options.get("obj")) and obj.state in {"active", "lapsed"}:
+        obj = options.get("obj")
+        if obj and obj.state in {"active", "lapsed"}:
             context["revoke_url"] = reverse(f"accounts-admin:revoke-{self.opts.model_name}", args=[obj.pk])
         context |= {"show_save_and_continue": False, "show_save_and_add_another": False}
         return super().render_change_form(request, context, **options)

@@ -25,7 +25,8 @@ def _administered(request: HttpRequest, model: Any, pk: int) -> Any:
 
 
 def restore(request: HttpRequest, pk: int) -> HttpResponse:
-    person, actor = _administered(request, Membership, pk).user, actor_of(request)
+    person = _administered(request, Membership, pk).user
+    actor = actor_of(request)
     if request.method == "POST":
         link = people.restore_access(person, actor=actor, remove_authenticator="lost_phone" in request.POST)
         advice = f"Give this link to {person} alone. It works once, within a day."

@@ -58,7 +58,8 @@ class SharedCache(BaseCache):
         cursor: Any
         if connection.vendor == "sqlite":
             self._file = self._file or _open_file()
-            cursor, query = self._file.cursor(), query.replace("%s", "?")
+            cursor = self._file.cursor()
+            query = query.replace("%s", "?")
         else:
             cursor = connection.cursor()
         with closing(cursor):

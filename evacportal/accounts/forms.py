@@ -83,7 +83,8 @@ class NewAccountForm(forms.Form):
     )
 
     def clean(self) -> None:
-        if password := self.cleaned_data.get("password"):
+        password = self.cleaned_data.get("password")
+        if password:
             try:
                 validate_password(password, self._person())
             except forms.ValidationError as error:

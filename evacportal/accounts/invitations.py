@@ -18,7 +18,7 @@ from evacportal.accounts.credentials import checked_roles, digest_of
 from evacportal.accounts.models import Invitation
 from evacportal.agencies.access import SYSTEM, Actor, require
 from evacportal.agencies.models import Agency, Member, Role, User
-from evacportal.audit import trail
+from evacportal.audit import kinds, trail
 from evacportal.common.errors import Conflict, Forbidden, Invalid
 from evacportal.rosters.actions.recording import administer
 from evacportal.rosters.actions.roles import add_role
@@ -46,7 +46,7 @@ def invite(
     validate(invitation)
     invitation.save()
     summary = f"{actor.name} invited {invitation.name} as {invitation.role_names}."
-    trail.record(agency.pk, actor, "invitation.issued", summary, _facts(invitation))
+    kinds.INVITATION_ISSUED.record(agency.pk, actor, summary, _facts(invitation))
     link = settings.BASE_URL + reverse("accounts:invitation", args=[secret])
     context = {"invitation": invitation, "inviter": actor.name, "link": link, "days": LIFE.days}
     mail.send(invitation.email, f"Join {agency} on evacportal", "accounts/mail/invitation.txt", context)
@@ -63,7 +63,7 @@ def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
         invitation.revoked_at = timezone.now()
         invitation.save(update_fields=["revoked_at"])
         summary = f"{actor.name} withdrew the invitation to {invitation.name}."
-        trail.record(invitation.agency_id, actor, "invitation.revoked", summary, _facts(invitation))
+        kinds.INVITATION_REVOKED.record(invitation.agency_id, actor, summary, _facts(invitation))
 
 
 def open_invitation(digest: str) -> Invitation | None:
@@ -87,20 +87,20 @@ def accept_invitation(invitation: Invitation, user: User) -> None:
         raise Forbidden(f"{agency} requires an authenticator app. Set one up, then open this link again.")
     Invitation.objects.filter(pk=invitation.pk).update(accepted_at=timezone.now())
     actor = Actor.person(user)
-    data = _facts(invitation) | {"username": user.username}
+    data: kinds.InvitationAccepted = {**_facts(invitation), "username": user.username}
     if invitation.email:
         entries = Member.objects.filter(department=agency.pk, email__iexact=invitation.email, user=None)
         if len(ids := list(entries.values_list("pk", flat=True))) == 1:  # A family may share an address.
             entries.update(user=user)
             data["member"] = ids[0]
     summary = f"{user} accepted the invitation to {invitation.name}."
-    trail.record(agency.pk, actor, "invitation.accepted", summary, data)
+    kinds.INVITATION_ACCEPTED.record(agency.pk, actor, summary, data)
     sender = Actor.person(invitation.invited_by) if invitation.invited_by else SYSTEM
     for role in invitation.roles:
         add_role(user, agency, Role(role), sender)
 
 
-def _facts(invitation: Invitation) -> dict[str, object]:
+def _facts(invitation: Invitation) -> kinds.InvitationData:
     return {
         "invitation": invitation.pk,
         "name": invitation.name,

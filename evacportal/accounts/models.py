@@ -67,7 +67,8 @@ class Invitation(Credential):
     @property
     def state(self) -> str:
         """It lapses with its sender's role: a parting administrator cannot leave a way back in."""
-        state, sender = "accepted" if self.accepted_at else super().state, self.invited_by
+        state = "accepted" if self.accepted_at else super().state
+        sender = self.invited_by
         if state == "active" and sender and not sender.holds(self.agency_id, Role.ADMINISTRATOR):
             return "lapsed"
         return state

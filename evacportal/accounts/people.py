@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role, User
-from evacportal.audit import trail
+from evacportal.audit import kinds, trail
 from evacportal.common.errors import Forbidden
 from evacportal.rosters.validation import validate
 
@@ -50,7 +50,7 @@ def change_details(user: User, *, actor: Actor, **details: str) -> None:
         stored.save(update_fields=DETAILS)
         EmailAddress.objects.filter(user=user).delete()  # A former address must not get a reset link.
         summary = f"{actor.name} changed the name or e-mail address of the account {stored.username}."
-        record(user, actor, "account.changed", summary, {"before": before, "after": after})
+        record(user, actor, kinds.ACCOUNT_CHANGED, summary, {"before": before, "after": after})
 
 
 def may_restore(user: User, actor: Actor) -> bool:
@@ -69,8 +69,10 @@ def restore_access(user: User, *, actor: Actor, remove_authenticator: bool = Fal
     if not may_restore(user, actor):
         raise Forbidden("Ask whoever runs this installation to restore this account.")
     if remove_authenticator and Authenticator.objects.filter(user=user).delete()[0]:
-        record(user, actor, "authenticator.removed", f"{actor.name} removed the authenticator app of {user}.")
-    record(user, actor, "reset_link.issued", f"{actor.name} made a password reset link for {user}.")
+        record(
+            user, actor, kinds.AUTHENTICATOR_REMOVED, f"{actor.name} removed the authenticator app of {user}."
+        )
+    record(user, actor, kinds.RESET_LINK_ISSUED, f"{actor.name} made a password reset link for {user}.")
     return reset_link(user)
 
 

@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from evacportal.accounts import people, second_factor
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import User
+from evacportal.audit import kinds
 
 
 def _record(user: User, kind: str, did: str) -> None:
@@ -21,42 +22,42 @@ def _record(user: User, kind: str, did: str) -> None:
 @receiver(account.user_logged_out)
 def signed_out(user: User | None, **_: Any) -> None:
     if user:
-        _record(user, "person.signed_out", "signed out")
+        _record(user, kinds.PERSON_SIGNED_OUT, "signed out")
 
 
 @receiver([account.password_changed, account.password_set])
 def password_changed(user: User, **_: Any) -> None:
-    _record(user, "password.changed", "chose a new password")
+    _record(user, kinds.PASSWORD_CHANGED, "chose a new password")
 
 
 @receiver(account.password_reset)
 def password_reset(user: User, **_: Any) -> None:
-    _record(user, "password.reset", "chose a new password through a reset link")
+    _record(user, kinds.PASSWORD_RESET, "chose a new password through a reset link")
 
 
 @receiver(mfa.authenticator_added)
 def authenticator_added(request: HttpRequest, user: User, authenticator: Authenticator, **_: Any) -> None:
     if authenticator.type == Authenticator.Type.TOTP:
         request.session.pop(second_factor.HELD, None)
-        _record(user, "authenticator.added", "set up an authenticator app")
+        _record(user, kinds.AUTHENTICATOR_ADDED, "set up an authenticator app")
 
 
 @receiver(mfa.authenticator_removed)
 def authenticator_removed(user: User, authenticator: Authenticator, **_: Any) -> None:
     if authenticator.type == Authenticator.Type.TOTP:
-        _record(user, "authenticator.removed", "removed their authenticator app")
+        _record(user, kinds.AUTHENTICATOR_REMOVED, "removed their authenticator app")
 
 
 @receiver(mfa.authenticator_reset)
 def codes_replaced(user: User, **_: Any) -> None:
-    _record(user, "recovery_codes.replaced", "made new recovery codes")
+    _record(user, kinds.RECOVERY_CODES_REPLACED, "made new recovery codes")
 
 
 @receiver(social.social_account_added)
 def provider_connected(sociallogin: Any, **_: Any) -> None:
-    _record(sociallogin.user, "identity.connected", "connected single sign-on")
+    _record(sociallogin.user, kinds.IDENTITY_CONNECTED, "connected single sign-on")
 
 
 @receiver(social.social_account_removed)
 def provider_disconnected(socialaccount: Any, **_: Any) -> None:
-    _record(socialaccount.user, "identity.disconnected", "disconnected single sign-on")
+    _record(socialaccount.user, kinds.IDENTITY_DISCONNECTED, "disconnected single sign-on")

@@ -3,10 +3,8 @@
 import secrets
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db import transaction
-from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from evacportal.accounts.credentials import checked_roles, digest_of
@@ -14,10 +12,10 @@ from evacportal.accounts.models import Token
 from evacportal.accounts.second_factor import must_enrol
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role, User
-from evacportal.audit import trail
+from evacportal.audit import kinds
 from evacportal.audit.hashing import timestamp
+from evacportal.common import sql
 from evacportal.common.errors import Forbidden, Invalid
-from evacportal.prepared import prepared
 from evacportal.rosters.validation import validate
 
 PREFIX = "evp_"
@@ -42,7 +40,8 @@ def issue_token(
         raise Forbidden("A token acts in its owner's name, so only they can make it.")
     owner = actor.user or User.objects.get(pk=user.pk)
     token = Token(user=owner, agency=agency, roles=checked_roles(roles), name=name, scope=scope)
-    if lacking := [Role(role).label.lower() for role in token.roles if not owner.holds(agency.pk, role)]:
+    lacking = [Role(role).label.lower() for role in token.roles if not owner.holds(agency.pk, role)]
+    if lacking:
         raise Invalid(f"{owner} is not {' or '.join(lacking)} of {agency}.", field="roles")
     if actor.user and must_enrol(owner):
         raise Forbidden("Your agency requires an authenticator app. Set one up first.")
@@ -75,17 +74,15 @@ def issue_system_token(
 def _issue(token: Token, expires_at: datetime | None, actor: Actor) -> str:
     now = timezone.now()
     secret = PREFIX + secrets.token_urlsafe(32)
-    token.digest, token.hint, token.expires_at = (
-        digest_of(secret),
-        secret[-4:],
-        expires_at or now + USUAL_LIFE,
-    )
+    token.digest = digest_of(secret)
+    token.hint = secret[-4:]
+    token.expires_at = expires_at or now + USUAL_LIFE
     if not now < token.expires_at <= now + LONGEST_LIFE:
         raise Invalid("A token must expire in the future, within two years.", field="expires_at")
     validate(token)
     token.save()
     summary = f"{actor.name} made the API token “{token.name}” ({token.role_names})."
-    trail.record(token.agency_id, actor, "token.issued", summary, _facts(token))
+    kinds.TOKEN_ISSUED.record(token.agency_id, actor, summary, _facts(token))
     return secret
 
 
@@ -95,10 +92,10 @@ def revoke_token(token: Token, *, actor: Actor) -> None:
         require(actor, token.agency_id, Role.ADMINISTRATOR)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         summary = f"{actor.name} revoked the API token “{token.name}” of {token.user}."
-        trail.record(token.agency_id, actor, "token.revoked", summary, _facts(token))
+        kinds.TOKEN_REVOKED.record(token.agency_id, actor, summary, _facts(token))
 
 
-def _facts(token: Token) -> dict[str, object]:
+def _facts(token: Token) -> kinds.TokenData:
     return {
         "token": token.pk,
         "name": token.name,
@@ -112,26 +109,18 @@ def _facts(token: Token) -> dict[str, object]:
 def token_for(secret: str) -> Token | None:
     """The live token, whose `user` holds only what both the token and the person hold now.
 
-    Every order by API passes through here: two reads, and no write.
+    Every order by API passes through here: three reads, and no write.
     """
-    rows = _live(digest_of(secret), timezone.now())
-    if not rows:
+    live = "t.digest = %s AND t.revoked_at IS NULL AND t.expires_at > %s AND r.is_active"
+    found = sql.select(Token, live, digest_of(secret), timezone.now(), related="user")
+    if not found:
         return None
-    token, user = rows[0], rows[0].user
-    reach = filter(None, {token.agency_id, *(row.department for row in rows)})
+    token = found[0]
+    user = token.user
+    within = sql.rows("SELECT id FROM agencies_agency WHERE %s IN (id, commission_id)", token.agency_id)
+    reach = [agency for (agency,) in within]
     roles = frozenset(token.roles)
     held = {agency: roles if token.for_system else roles & user.grants.get(agency, set()) for agency in reach}
     user.grants = {agency: kept for agency, kept in held.items() if kept}
     user.is_superuser = False
     return token
-
-
-@prepared
-def _live(digest: str, now: datetime) -> QuerySet[Any]:
-    """The token, once for each department of its agency."""
-    return (
-        Token.objects.filter(digest=digest, revoked_at=None, expires_at__gt=now, user__is_active=True)
-        .select_related("user")
-        .annotate(department=F("agency__departments"))
-        .order_by()
-    )

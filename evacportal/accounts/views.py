@@ -72,9 +72,11 @@ def demo_sign_in(request: HttpRequest) -> HttpResponse:
 def provider_sign_in(request: HttpRequest, provider_id: str) -> HttpResponse:
     from requests import RequestException
 
-    if refused := ratelimit.consume_or_429(request, action="login"):
+    refused = ratelimit.consume_or_429(request, action="login")
+    if refused:
         return refused
-    if secret := request.POST.get("invitation"):
+    secret = request.POST.get("invitation")
+    if secret:
         request.session[PENDING_INVITATION] = digest_of(secret)
     else:
         request.session.pop(PENDING_INVITATION, None)
@@ -87,7 +89,8 @@ def provider_sign_in(request: HttpRequest, provider_id: str) -> HttpResponse:
 @never_cache
 @sensitive_post_parameters()
 def invitation(request: HttpRequest, secret: str) -> HttpResponse:
-    if refused := ratelimit.consume_or_429(request, action="signup"):
+    refused = ratelimit.consume_or_429(request, action="signup")
+    if refused:
         return refused
     found = invitations.open_invitation(digest_of(secret))
     if found is None:

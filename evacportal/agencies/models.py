@@ -8,7 +8,7 @@ from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from evacportal.prepared import prepared
+from evacportal.common import sql
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -147,9 +147,13 @@ class Membership(models.Model):
         return f"{self.user}, {self.get_role_display().lower()} of {self.agency}"
 
 
-@prepared
-def _roles_of(user_id: int) -> models.QuerySet[Membership, tuple[Any, ...]]:
-    return Membership.objects.filter(user=user_id).values_list("role", "agency", "agency__departments")
+def _roles_of(user_id: int) -> list[tuple[Any, ...]]:
+    """Each role, with its agency, once for each department of that agency."""
+    return sql.rows(
+        "SELECT m.role, m.agency_id, d.id FROM agencies_membership m "
+        "LEFT JOIN agencies_agency d ON d.commission_id = m.agency_id WHERE m.user_id = %s",
+        user_id,
+    )
 
 
 class UnitKind(models.TextChoices):

@@ -1,4 +1,4 @@
-"""What a request passes before it is given a thread. Waiting here costs next to nothing."""
+"""ASGI middleware that runs before a request is given a thread, so that waiting holds none."""
 
 import asyncio
 import json
@@ -21,7 +21,8 @@ class WholeBodies:
     """
 
     def __init__(self, app: App, limit: int = LARGEST_UPLOAD) -> None:
-        self.app, self.limit = app, limit
+        self.app = app
+        self.limit = limit
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         headers = dict(scope.get("headers", ()))
@@ -30,7 +31,9 @@ class WholeBodies:
             return await _refuse(send, 413, "too_large", f"The body is over {self.limit:,} bytes.")
         if b"transfer-encoding" not in headers and not 0 < declared <= LARGEST_BODY:
             return await self.app(scope, receive, send)
-        limit, body, more = min(self.limit, LARGEST_BODY), bytearray(), True
+        limit = min(self.limit, LARGEST_BODY)
+        body = bytearray()
+        more = True
         try:
             async with asyncio.timeout(BODY_SECONDS):
                 while more and len(body) <= limit:
@@ -57,7 +60,7 @@ class WholeBodies:
 class TakingTurns:
     """Serves one request at a time, each address in its turn, and rests in between.
 
-    Python's threads share one lock, so even refusals, served flat out, would slow an order in another lane.
+    Because of the GIL, even refusals, served flat out, would slow an order in another lane.
     """
 
     REST_SECONDS = 0.03

@@ -61,7 +61,8 @@ class ErrorShapeMiddleware(MiddlewareMixin):
                 status, *_SAID.get(status, (phrase.lower().replace(" ", "_"), f"{phrase}."))
             )
         response.content = shaped.content
-        response["Content-Type"], response["Content-Length"] = "application/json", len(shaped.content)
+        response["Content-Type"] = "application/json"
+        response["Content-Length"] = len(shaped.content)
         return response
 
 

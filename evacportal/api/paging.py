@@ -22,7 +22,7 @@ class Paging(CursorPagination):
         return super().get_page_size(request)
 
     def decode_cursor(self, request: Request) -> Cursor | None:
-        """The stock one hands a made-up position to the database."""
+        """DRF's own passes a forged cursor position on to the database."""
         cursor = super().decode_cursor(request)
         if cursor and cursor.position is not None and not re.fullmatch("[0-9]{1,18}", str(cursor.position)):
             raise NotFound

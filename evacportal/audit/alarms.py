@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import STAFF, SYSTEM, Actor, require
 from evacportal.agencies.models import Commission, Role
-from evacportal.audit import trail
+from evacportal.audit import kinds
 from evacportal.audit.models import Alarm
 
 SHOWN_TO = STAFF
@@ -21,7 +21,7 @@ def raise_alarm(agency_id: int, key: str, message: str) -> Alarm:
         defaults={"message": message, "raised_at": timezone.now()},
     )
     if new:
-        trail.record(agency_id, SYSTEM, "alarm.raised", message, {"key": key})
+        kinds.ALARM_RAISED.record(agency_id, SYSTEM, message, {"key": key})
     return alarm
 
 
@@ -31,7 +31,7 @@ def clear_alarm(agency_id: int, key: str, *, actor: Actor = SYSTEM) -> None:
     for alarm in Alarm.objects.select_for_update().filter(agency_id=agency_id, key=key, cleared_at=None):
         alarm.cleared_at = timezone.now()
         alarm.save(update_fields=["cleared_at"])
-        trail.record(agency_id, actor, "alarm.cleared", f"Cleared: {alarm.message}", {"key": key})
+        kinds.ALARM_CLEARED.record(agency_id, actor, f"Cleared: {alarm.message}", {"key": key})
 
 
 def standing_alarm(key: str, message: str) -> None:

@@ -46,7 +46,7 @@ OWNER_CHECKS: list[Callable[[QuerySet[Chain]], Iterable[Break]]] = [_deleted_inc
 def seals_of(chain: Chain) -> list[Statement]:
     """Every seal of the chain up to the head that was read, and any whose event is no longer there.
 
-    The copies count as much as the rows, so that evidence from a rewritten database convicts it.
+    The copies count as much as the rows, so that a rewritten database is detected.
     """
     found = {*copies.read(str(chain.uid)), *_stored(Seal.objects.filter(chain=chain))}
     head_now = Chain.objects.values_list("head_seq", flat=True).get(pk=chain.pk)
@@ -76,7 +76,8 @@ def check_shard(shard: str, outcome: Outcome) -> None:
         outcome.chains += 1
         outcome.events += chain.head_seq
         outcome.seals += len(own)
-        if broken := _check(chain, events_of(chain.pk, chain.head_seq), own, trusted):
+        broken = _check(chain, events_of(chain.pk, chain.head_seq), own, trusted)
+        if broken:
             outcome.breaks.append(broken)
         else:
             outcome.uncopied += [seal for seal in own if seal not in copied]
@@ -110,7 +111,9 @@ def _first_fault(
     sealed: defaultdict[int, set[str]] = defaultdict(set)
     for seal in seals:
         sealed[seal.seq].add(seal.hash)
-    seq, head, proven = 0, GENESIS, 0
+    seq = 0
+    head = GENESIS
+    proven = 0
     for event in events:
         seq += 1
         if event.seq != seq:
@@ -132,7 +135,8 @@ def _first_fault(
         return seq + 1, f"event {seq + 1} was added from outside the portal."
     if len(seals) < count:
         return 0, "one of its seals is forged or damaged."
-    if stranger := next((seal for seal in seals if seal.key not in trusted), None):
+    stranger = next((seal for seal in seals if seal.key not in trusted), None)
+    if stranger:
         return 0, f"event {stranger.seq} is sealed with an unknown key, {stranger.fingerprint}."
     return None
 

@@ -1,7 +1,7 @@
 """What the database itself enforces: the trail, its seals and its files are only ever added to.
 
-These are laid after every `migrate` and not by a migration, because SQLite drops a table's triggers
-whenever a later migration rebuilds it.
+These triggers are created after every `migrate` and not by a migration, because SQLite drops a table's
+triggers whenever a later migration rebuilds it.
 """
 
 from typing import Any
@@ -29,7 +29,7 @@ REFUSED_UPDATES = {
 
 
 def sqlite_trigger(name: str, table: str, change: str, condition: str, message: str) -> list[str]:
-    """The statements that lay, or lay again, a trigger which refuses a change."""
+    """The statements that create or replace a trigger which refuses a change."""
     return [
         f"DROP TRIGGER IF EXISTS {name}",
         f"CREATE TRIGGER {name} BEFORE {change} ON {table} WHEN {condition} "

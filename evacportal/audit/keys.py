@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Commission
-from evacportal.audit import trail
+from evacportal.audit import kinds
 from evacportal.audit.models import RetiredKey
 from evacportal.audit.signing import RETIREMENT, Key, fingerprint, is_signed
 from evacportal.settings import env
@@ -47,7 +47,8 @@ def path() -> Path:
 def replace() -> tuple[Key, Key]:
     """Replace the key file with a new secret. Returns the old key and the new."""
     secret = secrets.token_urlsafe(48)
-    old, new = current(), Key(secret)
+    old = current()
+    new = Key(secret)
     path().parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path().parent) as folder:
         draft = Path(folder, FILENAME)
@@ -69,7 +70,7 @@ def _record(old: Key, new: Key) -> None:
     RetiredKey.objects.create(
         public=old.public, successor=new.public, signature=signature, retired_at=timezone.now()
     )
-    data = {"before": fingerprint(old.public), "after": fingerprint(new.public)}
+    data: kinds.KeyRotated = {"before": fingerprint(old.public), "after": fingerprint(new.public)}
     summary = f"The seal key was replaced. The new one's fingerprint is {data['after']}."
     for commission in Commission.objects.order_by("pk"):
-        trail.record(commission.pk, SYSTEM, "key.rotated", summary, data)
+        kinds.KEY_ROTATED.record(commission.pk, SYSTEM, summary, data)

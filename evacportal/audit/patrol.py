@@ -19,7 +19,9 @@ ROUND_SECONDS = 0.5
 
 
 def run_round(seconds: float = ROUND_SECONDS) -> Outcome:
-    outcome, deadline, start = Outcome(), time.monotonic() + seconds, _resume_at()
+    outcome = Outcome()
+    deadline = time.monotonic() + seconds
+    start = _resume_at()
     for shard in copies.SHARDS[start:] + copies.SHARDS[:start]:
         checking.check_shard(shard, outcome)
         if time.monotonic() > deadline:

@@ -8,13 +8,14 @@ from evacportal.audit.models import Event
 
 Item = TypeVar("Item")
 
-CHUNK = 250  # Few enough to be freed young. More set off collections of the whole heap.
+CHUNK = 250  # Larger chunks outlive the young generation, and trigger full garbage collections.
 TURN_SECONDS = 0.0005
 
 
 def events_of(chain_id: int, through: int) -> Iterator[Event]:
     """Each chunk is its own query, so that no snapshot is held open while the caller works."""
-    rows, after = Event.objects.filter(chain=chain_id, seq__lte=through).order_by("seq"), -1
+    rows = Event.objects.filter(chain=chain_id, seq__lte=through).order_by("seq")
+    after = -1
     while True:
         chunk = list(politely(rows.filter(seq__gt=after)[:CHUNK].iterator(chunk_size=100)))
         yield from politely(chunk)
@@ -24,7 +25,7 @@ def events_of(chain_id: int, through: int) -> Iterator[Event]:
 
 
 def politely(items: Iterable[Item]) -> Iterator[Item]:
-    """Let go of the interpreter often. An order's thread would otherwise wait 5 ms for it at each query."""
+    """Release the GIL often. An order's thread would otherwise wait 5 ms for it at each query."""
     began = time.perf_counter()
     for item in items:
         yield item

@@ -19,7 +19,8 @@ BATCH = 200
 
 def seal(chains: Iterable[Chain], reason: str) -> list[Statement]:
     """Seal each head as it was read. That needs no lock: a later event leaves the statement true."""
-    key, now = keys.current(), timestamp(timezone.now())
+    key = keys.current()
+    now = timestamp(timezone.now())
     made = {
         chain.pk: Statement(
             str(chain.uid), chain.agency_id, chain.head_seq, chain.head_hash, now, reason, key.public

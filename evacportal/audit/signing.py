@@ -16,7 +16,7 @@ RETIREMENT = b"evacportal retired key 1\n"
 
 class Key:
     def __init__(self, secret: str) -> None:
-        # Here and not above, because signal workers load this module and never sign.
+        # Imported here, because signal workers load this module and never sign.
         from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
         seed = hashlib.sha256(b"evacportal seal key\n" + secret.encode()).digest()

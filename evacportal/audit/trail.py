@@ -3,27 +3,53 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from django.db import connection
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.audit.hashing import canonical, event_hash
 from evacportal.audit.models import Chain, Event
-from evacportal.prepared import insert_all, prepared
+from evacportal.common import sql
+
+Data = TypeVar("Data", bound=Mapping[str, Any])
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`summary` is one plain sentence. `data` is plain JSON. `at` is when it happened, if that is not now."""
+class NewEvent:
+    """An event that is yet to be appended. Make one with `Kind.new`.
+
+    `summary` is one plain sentence. `data` is plain JSON. `at` is when it happened, if that is not now.
+    """
 
     actor: Actor
     kind: str
     summary: str
     data: Mapping[str, Any] = field(default_factory=dict)
     at: datetime | None = None
+
+
+class Kind(str, Generic[Data]):
+    """The name of a kind of event, and the TypedDict of its data. Each app declares its own in `kinds`."""
+
+    data: type[Data]
+
+    def __new__(cls, name: str, data: type[Data]) -> "Kind[Data]":
+        kind = super().__new__(cls, name)
+        kind.data = data
+        return kind
+
+    def __getnewargs__(self) -> tuple[str, type[Data]]:  # type: ignore[override]
+        """For `copy` and `pickle`."""
+        return str(self), self.data
+
+    def new(self, actor: Actor, summary: str, data: Data, at: datetime | None = None) -> NewEvent:
+        return NewEvent(actor, self, summary, data, at)
+
+    def record(self, agency_id: int, actor: Actor, summary: str, data: Data) -> Event:
+        """Append to the agency's own chain."""
+        return record(agency_id, actor, self, summary, data)
 
 
 def lock(chain_id: int) -> Chain:
@@ -33,16 +59,12 @@ def lock(chain_id: int) -> Chain:
     """
     if not connection.in_atomic_block:
         raise RuntimeError("An event is appended in the same transaction as its change.")
-    (chain,) = _locked(chain_id)
+    locking = " FOR NO KEY UPDATE" if connection.vendor == "postgresql" else ""
+    (chain,) = sql.select(Chain, f"id = %s{locking}", chain_id)
     return chain
 
 
-@prepared
-def _locked(chain_id: int) -> QuerySet[Chain]:
-    return Chain.objects.select_for_update(no_key=connection.vendor == "postgresql").filter(pk=chain_id)
-
-
-def append_all(chain: Chain, entries: Sequence[Entry]) -> list[Event]:
+def append_all(chain: Chain, entries: Sequence[NewEvent]) -> list[Event]:
     """Append to a chain that `lock` returned, with nothing appended by another route since."""
     now = timezone.now()
     events = []
@@ -61,13 +83,13 @@ def append_all(chain: Chain, entries: Sequence[Entry]) -> list[Event]:
             prev=chain.head_hash,
         )
         event.hash = event_hash(event.as_record(chain.uid))
-        chain.head_seq, chain.head_hash = event.seq, event.hash
+        chain.head_seq = event.seq
+        chain.head_hash = event.hash
         events.append(event)
     if events:
-        insert_all(events)
-        with connection.cursor() as cursor:
-            head = (chain.head_seq, chain.head_hash, chain.pk)
-            cursor.execute("UPDATE audit_chain SET head_seq = %s, head_hash = %s WHERE id = %s", head)
+        sql.insert(events)
+        head = (chain.head_seq, chain.head_hash, chain.pk)
+        sql.update("UPDATE audit_chain SET head_seq = %s, head_hash = %s WHERE id = %s", *head)
     return events
 
 
@@ -80,7 +102,7 @@ def append(
     *,
     at: datetime | None = None,
 ) -> Event:
-    return append_all(lock(chain_id), [Entry(actor, kind, summary, data or {}, at)])[0]
+    return append_all(lock(chain_id), [NewEvent(actor, kind, summary, data or {}, at)])[0]
 
 
 def agency_chain_id(agency_id: int) -> int:

@@ -32,14 +32,16 @@ class SearchForm(forms.Form):
 @login_required
 @require_safe
 def agency_trail_page(request: HttpRequest) -> HttpResponse:
-    chains, form = agency_trail.chains_for(user_of(request)), SearchForm(request.GET)
+    chains = agency_trail.chains_for(user_of(request))
+    form = SearchForm(request.GET)
     form.is_valid()
     wanted = form.cleaned_data
     chain = next((one for one in chains if wanted.get("agency") in (one.agency.slug, "")), None)
     if chain is None and wanted.get("agency"):
         raise Http404
     found = Event.objects.filter(chain=chain).order_by("-seq")
-    if words := wanted.get("q"):
+    words = wanted.get("q")
+    if words:
         found = found.filter(
             Q(summary__icontains=words) | Q(actor__icontains=words) | Q(kind__startswith=words)
         )

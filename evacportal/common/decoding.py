@@ -1,4 +1,8 @@
-"""The one place where a user's text file is decoded."""
+"""The one place where a user's text file is decoded.
+
+A detector such as charset-normalizer always makes a guess, from every code page. This tries only those that
+Western offices save, and refuses a file that reads well in none, since a wrong guess garbles names silently.
+"""
 
 import codecs
 import re
@@ -18,7 +22,8 @@ _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _SAMPLE = 200_000
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
-_LOWER, _UPPER = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœšž", "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜŒŠŽ"
+_LOWER = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœšž"
+_UPPER = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜŒŠŽ"
 _UNLIKELY = re.compile(
     "|".join(
         [
@@ -63,7 +68,8 @@ def _decode(content: bytes) -> str:
 
 def _unmarked_utf16(content: bytes) -> str:
     head = content[:2000]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"
     return ""

@@ -4,7 +4,8 @@ import ctypes
 import platform
 
 # From glibc's malloc.h.
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+_M_MMAP_THRESHOLD = -3
+_M_ARENA_MAX = -8
 
 
 def give_back_promptly() -> None:

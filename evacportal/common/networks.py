@@ -51,7 +51,8 @@ def literal(host: str) -> Address | None:
 def normal_host(host: str) -> str:
     """The one spelling of an address or a name. It looks nothing up."""
     host = host.strip().lower().removesuffix(".")
-    if (address := literal(host)) is not None:
+    address = literal(host)
+    if address is not None:
         return str(address)
     if not _NAME.fullmatch(host):
         raise AddressRefused(
@@ -68,7 +69,8 @@ def resolve_allowed(host: str, networks: Iterable[str]) -> str:
 
     A name blocks while it is looked up; an address does not.
     """
-    host, allowed = normal_host(host), tuple(networks)
+    host = normal_host(host)
+    allowed = tuple(networks)
     candidates = [host] if literal(host) is not None else _look_up(host)
     for candidate in candidates:
         if not objection(candidate, allowed):

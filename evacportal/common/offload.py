@@ -15,7 +15,8 @@ from evacportal.common.errors import Invalid, Refusal, TooLarge
 
 MAX_AT_ONCE = 2
 MAX_WAIT_SECONDS = 30
-_REFUSED, _OUT_OF_MEMORY = 65, 66
+_REFUSED = 65
+_OUT_OF_MEMORY = 66
 _turns = threading.BoundedSemaphore(MAX_AT_ONCE)
 
 
@@ -74,7 +75,8 @@ def _call(request: bytes) -> bytes:
 def _main(module: str, name: str, megabytes: str) -> int:
     with suppress(ImportError, AttributeError, OSError, ValueError):  # Not every system has these.
         os.nice(10)
-        if limit := int(megabytes) * 2**20:
+        limit = int(megabytes) * 2**20
+        if limit:
             import resource
 
             resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))

@@ -39,7 +39,8 @@ def to_xlsx(header: Sequence[str], rows: Rows, *, title: str = "Sheet 1") -> byt
     for column in sheet.columns:
         for cell in column:
             if isinstance(cell.value, str):
-                cell.data_type, cell.number_format = "s", "@"
+                cell.data_type = "s"
+                cell.number_format = "@"
         column[0].font = Font(bold=True)
         widest = max(len(str(cell.value or "")) for cell in column)
         sheet.column_dimensions[column[0].column_letter].width = min(widest, 60) + 3

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Agency, Commission, User
-from evacportal.audit import trail
+from evacportal.audit import kinds
 from evacportal.audit.hashing import timestamp
 from evacportal.common.errors import Invalid
 from evacportal.operations import keys, scheduler
@@ -42,10 +42,10 @@ def set_up(commission: str, *, time_zone: str, administrator: User) -> Commissio
 
 @transaction.atomic
 def resume_after_restore(made_at: datetime) -> None:
-    """Nothing that was under way when the backup was made may sound, and each trail owns up to its gap."""
+    """Nothing that was under way when the backup was made may sound, and each trail records its gap."""
     abandon_unfinished()
     Lease.objects.filter(name=scheduler.LEASE).delete()
     Installation.objects.update(backed_up_at=made_at)
     summary = f"Restored from a backup made at {made_at:%Y-%m-%d %H:%M:%S} UTC. Anything later is not in it."
     for agency_id in Agency.objects.values_list("pk", flat=True):
-        trail.record(agency_id, SYSTEM, "installation.restored", summary, {"made_at": timestamp(made_at)})
+        kinds.INSTALLATION_RESTORED.record(agency_id, SYSTEM, summary, {"made_at": timestamp(made_at)})

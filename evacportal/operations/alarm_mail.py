@@ -24,7 +24,8 @@ def send_new() -> None:
     for alarm in waiting.select_related("agency").order_by("raised_at"):
         by_agency[alarm.agency].append(alarm)
     for agency, alarms in by_agency.items():
-        if not (addresses := _administrators(agency)):
+        addresses = _administrators(agency)
+        if not addresses:
             continue
         try:
             _message(agency, alarms, addresses).send()

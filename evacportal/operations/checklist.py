@@ -26,7 +26,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Step:
+class SetupTask:
     title: str
     advice: str
     links: tuple[Link, ...] = ()
@@ -35,17 +35,17 @@ class Step:
 
 
 STEPS = {
-    "department": Step(
+    "department": SetupTask(
         "Add the department",
         "Incidents, units and equipment all belong to a department of the commission.",
         (Link("Add a department", "admin:agencies_department_add"),),
     ),
-    "units": Step(
+    "units": SetupTask(
         "List its units",
         "The engines, ladders and ambulances that answer a roll call.",
         (Link("Import a roster", "rosters:import"), Link("Add a unit", "admin:agencies_unit_add")),
     ),
-    "people": Step(
+    "people": SetupTask(
         "Name an approver and a dispatcher",
         "An approver signs off each procedure, and a dispatcher starts its signals. To try the portal alone, "
         "give yourself both roles and let an author approve alone in the department's settings.",
@@ -54,18 +54,18 @@ STEPS = {
             Link("Give a role", "admin:agencies_membership_add"),
         ),
     ),
-    "procedure": Step(
+    "procedure": SetupTask(
         "Put an evacuation procedure in force",
         "Start from an example or your own document, then have it approved and published.",
         (Link("Open the procedures", "admin:sops_procedure_changelist"),),
     ),
-    "outputs": Step(
+    "outputs": SetupTask(
         "Connect radio channels and horns",
         "With none, the console plays the tones and prompts the dispatcher through each step.",
         (Link("Add a channel", "admin:hardware_channel_add"), Link("Add a horn", "admin:hardware_horn_add")),
         optional=True,
     ),
-    "drill": Step(
+    "drill": SetupTask(
         "Run a drill",
         "As a dispatcher, open an incident as a drill and order the evacuation. Then read its review.",
         (Link("Open the console", "console:board"),),
@@ -96,7 +96,7 @@ def _drills() -> Any:
     )
 
 
-def steps_for(department: Department | None) -> list[Step]:
+def steps_for(department: Department | None) -> list[SetupTask]:
     """With no department yet, these show the way ahead."""
     done = _achieved(department) if department else {}
     return [replace(step, done=done.get(key, False)) for key, step in STEPS.items()]
@@ -119,25 +119,25 @@ def _achieved(department: Department) -> dict[str, bool]:
     }
 
 
-def installation_steps() -> list[Step]:
+def installation_steps() -> list[SetupTask]:
     backed_up = Installation.objects.values_list("backed_up_at", flat=True).first()
     return [
-        Step(
+        SetupTask(
             "Workers are running",
             "Without a signal worker nothing sounds. Start the portal with “evacportal serve”.",
             done=readiness.live_workers() > 0 and scheduler.is_running(),
         ),
-        Step(
+        SetupTask(
             "The portal is served over HTTPS",
             "Put it behind a reverse proxy, and set EVACPORTAL_URL to the address that people open.",
             done=settings.BASE_URL.startswith("https://"),
         ),
-        Step(
+        SetupTask(
             "A mail server is set",
             "Alarms, invitations and password resets go by mail. Set EVACPORTAL_MAIL_HOST.",
             done=settings.MAIL_CONFIGURED,
         ),
-        Step(
+        SetupTask(
             f"A backup was made in the last {BACKUP_DAYS} days",
             "Run “evacportal backup” every night, and keep the files on another machine.",
             done=bool(backed_up and timezone.now() - backed_up < timedelta(days=BACKUP_DAYS)),

@@ -39,7 +39,8 @@ def refuse_unless_kind(found: Installation, *, demo: bool) -> None:
 
 
 def required() -> Installation:
-    if found := current():
+    found = current()
+    if found:
         return found
     raise Refusal(f"Nothing is set up in {location()}; run `evacportal setup` first.")
 
@@ -56,5 +57,5 @@ def migrate() -> None:
         raise Conflict(
             f"A newer release of evacportal wrote {location()}; install that release or a later one."
         )
-    # Even with nothing to apply: this also lays the triggers that guard issued versions and the trail.
+    # Even with nothing to apply: this also creates the triggers that guard issued versions and the trail.
     call_command("migrate", interactive=False, verbosity=0)

@@ -64,7 +64,8 @@ class Scheduler:
 
     def claim(self) -> bool:
         """Take or renew the lease."""
-        asked, now = time.monotonic(), timezone.now()
+        asked = time.monotonic()
+        now = timezone.now()
         term = timedelta(seconds=LEASE_SECONDS)
         ours = {"holder": self.holder, "until": now + term}
         # A lease far in the future was written before the clock was set back.

@@ -16,7 +16,8 @@ def checklist(request: HttpRequest) -> HttpResponse:
     if not user.agency_ids(Role.ADMINISTRATOR):
         raise PermissionDenied("Getting started is for administrators.")
     departments = departments_of(user)
-    if slug := request.GET.get("department", "").replace("\0", ""):
+    slug = request.GET.get("department", "").replace("\0", "")
+    if slug:
         department = get_object_or_404(departments, slug=slug)
     else:
         department = not_yet_drilled(departments).first() or departments.first()

@@ -16,7 +16,7 @@ from django.template import engines
 from django.urls import get_resolver
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from evacportal import asgi, prepared
+from evacportal import asgi
 from evacportal.api import arrival
 from evacportal.celery import SIGNALS, wake
 from evacportal.common import memory
@@ -50,7 +50,7 @@ class Server(uvicorn.Server):
 
 def serve(listener: socket.socket) -> None:
     # An order's thread, and the one that publishes it, must not wait long for a page that is rendering.
-    # SQLite gives up its turn for every row, so a longer interval is paid hundreds of times in one query.
+    # sqlite3 releases the GIL for each row, so a longer interval is paid hundreds of times in one query.
     sys.setswitchinterval(0.0002)
     memory.give_back_promptly()
     warm_up()
@@ -76,14 +76,13 @@ def warm_up() -> None:
     get_resolver().reverse_dict  # noqa: B018
     _compile_templates()
     try:
-        prepared.compile_all()
         wake("incidents.tasks.ping", lane=SIGNALS)
         for pool in asgi.POOLS:
             _connect_each_thread(pool.executor)
     except Error as error:
         logger.warning("The database does not answer yet. (%s)", error)
     connection.close()
-    # What exists now lives for ever. Left out of collections, it cannot lengthen one during an order.
+    # Exempt the start-up objects from garbage collection, so that a collection during an order is short.
     gc.collect()
     gc.freeze()
 
@@ -99,7 +98,7 @@ def _connect_each_thread(pool: Any) -> None:
     everyone = threading.Barrier(pool._max_workers)
 
     def connect() -> None:
-        everyone.wait()  # Otherwise one thread would take every turn.
+        everyone.wait()  # Otherwise one thread would run every task.
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
 

@@ -26,7 +26,7 @@ class PortalAdminSite(admin.AdminSite):
         return bool(getattr(request.user, "uses_admin", False))
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
-        """Admin has no door of its own, so rate limits and second factors apply to it too."""
+        """Admin has no login page of its own, so rate limits and second factors apply to it too."""
         if self.has_permission(request):
             return redirect("admin:index")
         if request.user.is_authenticated:

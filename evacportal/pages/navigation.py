@@ -17,7 +17,7 @@ from evacportal.operations import checklist
 
 
 @dataclass(frozen=True)
-class Link:
+class MenuItem:
     label: str
     route: str
     roles: tuple[Role, ...] = ()
@@ -26,13 +26,13 @@ class Link:
 
 
 LINKS = (
-    Link("Incidents", "console:board", section="/incidents/"),
-    Link("Library", "sops:library"),
-    Link("Review", "review:index", REVIEW_READERS),
-    Link("Readiness", "incidents:readiness", STAFF),
-    Link("Simulators", "hardware:simulators", when=lambda user: settings.DEMO),
-    Link("Getting started", "operations:checklist", (Role.ADMINISTRATOR,), checklist.is_unfinished),
-    Link("Administration", "admin:index", (Role.ADMINISTRATOR, Role.APPROVER)),
+    MenuItem("Incidents", "console:board", section="/incidents/"),
+    MenuItem("Library", "sops:library"),
+    MenuItem("Review", "review:index", REVIEW_READERS),
+    MenuItem("Readiness", "incidents:readiness", STAFF),
+    MenuItem("Simulators", "hardware:simulators", when=lambda user: settings.DEMO),
+    MenuItem("Getting started", "operations:checklist", (Role.ADMINISTRATOR,), checklist.is_unfinished),
+    MenuItem("Administration", "admin:index", (Role.ADMINISTRATOR, Role.APPROVER)),
 )
 
 

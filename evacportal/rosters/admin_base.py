@@ -27,7 +27,8 @@ class ActionAdmin(ScopedAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **options: Any) -> Any:
         form: Any = super().get_form(request, obj, change, **options)
-        if refusal := getattr(request, "refusal", None):
+        refusal = getattr(request, "refusal", None)
+        if refusal:
             return type(form)(form.__name__, (form,), {"clean": lambda bound: show_faults(bound, refusal)})
         return form
 

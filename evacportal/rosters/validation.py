@@ -44,5 +44,6 @@ def faults_of(row: models.Model, without: Iterable[str] = ()) -> dict[str, list[
 
 
 def validate(row: models.Model, without: Iterable[str] = ()) -> None:
-    if faults := faults_of(row, without):
+    faults = faults_of(row, without)
+    if faults:
         raise Invalid.of_fields(faults)

@@ -29,7 +29,8 @@ class ImportForm(forms.Form):
     )
 
     def content(self) -> bytes:
-        if upload := self.cleaned_data["file"]:
+        upload = self.cleaned_data["file"]
+        if upload:
             return upload.read(LARGEST_FILE + 1)
         try:
             return base64.b64decode(self.data["content"], validate=True)
@@ -52,14 +53,13 @@ def import_page(request: HttpRequest) -> HttpResponse:
         "layouts": LAYOUTS,
     }
     if form.is_valid():
-        department, kind, actor = (
-            form.cleaned_data["department"],
-            form.cleaned_data["kind"],
-            actor_of(request),
-        )
+        department = form.cleaned_data["department"]
+        kind = form.cleaned_data["kind"]
+        actor = actor_of(request)
         try:
             content = form.content()
-            if previewed := request.POST.get("previewed"):
+            previewed = request.POST.get("previewed")
+            if previewed:
                 plan = actions.import_roster(department, kind, content, actor=actor, previewed=previewed)
                 messages.success(request, f"Imported {kind}: {plan.added} added, {plan.changed} changed.")
                 return redirect(f"admin:agencies_{plan.layout.noun}_changelist")

@@ -90,8 +90,9 @@ def _database() -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-400",
         }
     else:
-        # Only `evacportal.prepared` sends statements that the server can keep.
-        options = {"connect_timeout": 2, "tcp_user_timeout": 5000, "prepare_threshold": 0}
+        options = {"connect_timeout": 2, "tcp_user_timeout": 5000}
+        # The server keeps the plan of a statement that it is sent twice, which spares an order 30 plannings.
+        options |= {"server_side_binding": True, "prepare_threshold": 1}
     # Views and workers run in long-lived threads, and an order must not wait for a new connection.
     return database | {
         "CONN_MAX_AGE": None,

@@ -45,7 +45,8 @@ STATELESS = flag("EVACPORTAL_STATELESS")
 
 def secret(name: str, filename: str) -> str:
     """The variable if it is set; otherwise a random value, made once and kept in the data folder."""
-    if value := text(name):
+    value = text(name)
+    if value:
         return value
     if STATELESS:
         return secrets.token_urlsafe(48)

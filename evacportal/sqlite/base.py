@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.backends.sqlite3 import base
 
-TRY_MILLISECONDS = 3  # SQLite sleeps for 1 ms and then for 2, without holding up Python's other threads.
+TRY_MILLISECONDS = 3  # SQLite sleeps for 1 ms and then for 2, with the GIL released.
 _BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
 
 

@@ -23,6 +23,15 @@ class HornStatus:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Check:
+    """`ok` is None where the device gives no answer to judge by."""
+
+    ok: bool | None
+    detail: str
+    warnings: tuple[str, ...] = ()
+
+
 class HornDriver(ABC):
     """There is no latching "on": one blast is one pulse that the device ends itself.
 
@@ -57,6 +66,12 @@ class HornDriver(ABC):
 class ChannelDriver(ABC):
     lead_in: float = 0  # Seconds for which the channel is keyed before the audio begins.
     tail: float = 0
+
+    def check_in_silence(self) -> Check:
+        """All that can be learnt without keying the transmitter. It raises nothing."""
+        return Check(
+            None, "This gateway cannot be checked in silence. Send a test tone and listen on a radio."
+        )
 
     @abstractmethod
     async def transmit(self, pcm: bytes, progress: Callable[[float], None]) -> None:

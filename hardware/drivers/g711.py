@@ -1,4 +1,7 @@
-"""G.711 µ-law and A-law, by table. It needs no NumPy, which would cost every process 12 MB."""
+"""G.711 µ-law and A-law, by table.
+
+Python 3.13 has no `audioop`, and NumPy would cost every process 12 MB.
+"""
 
 import struct
 
@@ -11,11 +14,13 @@ def _tables(widths: list[int], bias: int, plus: int, minus: int) -> tuple[bytes,
     Each of eight segments has sixteen steps of one width. A code stands for the middle of its step, and is
     masked with `plus` or `minus` for its sign.
     """
-    steps, levels = b"", [b""] * 256
+    steps = b""
+    levels = [b""] * 256
     for step in range(128):
         width = widths[step >> 4]
         middle = len(steps) + width // 2 - bias
-        levels[step ^ plus], levels[step ^ minus] = struct.pack("<h", middle), struct.pack("<h", -middle)
+        levels[step ^ plus] = struct.pack("<h", middle)
+        levels[step ^ minus] = struct.pack("<h", -middle)
         steps += bytes([step]) * width
     steps = steps[bias:].ljust(32768, b"\x7f")
     rising, falling = (steps.translate(bytes(code ^ mask for code in range(256))) for mask in (plus, minus))

@@ -1,4 +1,8 @@
-"""Modbus frames, and the one connection that the relays of a board share."""
+"""Modbus frames, and the one connection that the relays of a board share.
+
+So that no blast sounds late, this checks the deadline just before each write, and resets a stalled
+connection. pymodbus's client has no hook for either. The tests check this framing against pymodbus.
+"""
 
 import asyncio
 import socket
@@ -12,7 +16,9 @@ from weakref import WeakValueDictionary
 from hardware.drivers.base import DeviceError, NoAnswer
 from hardware.drivers.wired import connect, discard_unsent, require_time_left, unreachable
 
-READ_COILS, READ_REGISTERS, WRITE_COIL = 1, 3, 5
+READ_COILS = 1
+READ_REGISTERS = 3
+WRITE_COIL = 5
 REFUSED = 0x80
 # Bad function, address or value; busy; no path. After any other exception the relay may have switched.
 NOT_ATTEMPTED = {1, 2, 3, 6, 10}
@@ -57,7 +63,7 @@ def _reply_body(framing: str, request: bytes, transaction: int, received: bytes)
     raise NoAnswer(NONSENSE)
 
 
-class Link:
+class BoardConnection:
     """A board answers one request at a time, so exchanges take turns. Commands go before questions."""
 
     def __init__(self, endpoint: tuple[str, int]) -> None:
@@ -125,7 +131,8 @@ class Link:
         try:
             connection.send(frame(framing, body, self._transaction))
             while (reply := _reply_body(framing, body, self._transaction, received)) is None:
-                if not (more := await self._loop.sock_recv(connection, 300)):
+                more = await self._loop.sock_recv(connection, 300)
+                if not more:
                     raise ConnectionResetError
                 received += more
         except BaseException:
@@ -169,12 +176,14 @@ class Link:
         self._socket = self._idle = None
 
 
-_links: WeakValueDictionary[tuple[asyncio.AbstractEventLoop, str, int], Link] = WeakValueDictionary()
+_links: WeakValueDictionary[tuple[asyncio.AbstractEventLoop, str, int], BoardConnection] = (
+    WeakValueDictionary()
+)
 
 
-def link_to(endpoint: tuple[str, int]) -> Link:
+def link_to(endpoint: tuple[str, int]) -> BoardConnection:
     key = (asyncio.get_running_loop(), *endpoint)
     link = _links.get(key)
     if link is None:
-        link = _links[key] = Link(endpoint)
+        link = _links[key] = BoardConnection(endpoint)
     return link

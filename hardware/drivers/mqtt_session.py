@@ -114,8 +114,10 @@ class Session:
             _hang_up(client)
             self.end()
             return
-        self._client, self._descriptor = client, client.socket().fileno()
-        client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
+        self._client = client
+        self._descriptor = client.socket().fileno()
+        client.on_connect = self._on_connect
+        client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message
         client.on_socket_close = self._on_socket_close
         self._loop.add_reader(self._descriptor, self._read)
@@ -171,8 +173,10 @@ def _connect(broker: Broker) -> tuple[Any, Any]:
     if broker.tls:
         client.tls_set_context(tls_context(broker.host, broker.ca_certificate))
     client.on_socket_open = lambda _client, _data, connection: _tune(connection)
-    limits, expiry = Properties(PacketTypes.CONNECT), Properties(PacketTypes.PUBLISH)
-    limits.MaximumPacketSize, expiry.MessageExpiryInterval = LARGEST_PACKET, EXPIRY_SECONDS
+    limits = Properties(PacketTypes.CONNECT)
+    expiry = Properties(PacketTypes.PUBLISH)
+    limits.MaximumPacketSize = LARGEST_PACKET
+    expiry.MessageExpiryInterval = EXPIRY_SECONDS
     client.connect(broker.address, broker.port, keepalive=60, clean_start=True, properties=limits)
     return client, expiry
 
@@ -184,9 +188,10 @@ def _tune(connection: Any) -> None:
 
 
 def _hang_up(client: Any) -> None:
-    # They lead back to the session, and that cycle would keep each poll's event loop until a full collection.
+    # Break the reference cycle, so each poll's event loop is freed now.
     client.on_connect = client.on_subscribe = client.on_message = client.on_socket_close = None
-    if connection := client.socket():
+    connection = client.socket()
+    if connection:
         if not client.want_write():
             client.disconnect()
         connection.close()

@@ -80,7 +80,8 @@ def read_all(options: Sequence[Option], given: Any) -> dict[str, Any]:
     if not isinstance(given, Mapping) or len(given) > 50:
         raise Invalid("The config must be an object of the driver's settings.", field="config")
     names = [option.name for option in options]
-    values, faults = {}, {}
+    values = {}
+    faults = {}
     for key in given:
         if key not in names:
             shown = ascii(str(key)[:40])[1:-1]

@@ -13,7 +13,7 @@ from typing import Any
 
 from evacportal.common.networks import literal
 from hardware.drivers import g711
-from hardware.drivers.base import ChannelDriver, DeviceError
+from hardware.drivers.base import ChannelDriver, Check, DeviceError
 from hardware.drivers.options import HOST, Option, port, refuse
 from hardware.drivers.wired import Wired, family_of, unreachable
 
@@ -25,7 +25,7 @@ HEADER = struct.Struct(">BBHII")
 BEHIND_SECONDS = 0.5
 # Streams keep to a common beat, so that a worker wakes once for many of them. It moves each by up to 5 ms.
 BEAT_SECONDS = PACKET_SECONDS / 2
-# A host rations its "nobody is listening": Linux says it six times, and then once a second.
+# A host rate-limits ICMP "port unreachable": Linux sends six, and then one a second.
 LOST_PACKETS = 5
 
 
@@ -95,6 +95,16 @@ class Rtp(Wired, ChannelDriver):
         except OSError as error:
             raise unreachable("gateway", error) from None
 
+    def check_in_silence(self) -> Check:
+        try:
+            self.check_route()
+        except DeviceError as error:
+            return Check(False, str(error))
+        detail = (
+            "There is a route to the gateway. RTP gives no receipt: send a test tone and listen on a radio."
+        )
+        return Check(None, detail, self.warnings())
+
     def check_route(self) -> None:
         """All that can be learnt in silence, since any packet may key the transmitter."""
         try:
@@ -115,9 +125,11 @@ class Rtp(Wired, ChannelDriver):
     async def _stream(
         self, connection: socket.socket, pcm: bytes, seconds: float, progress: Callable[[float], None]
     ) -> None:
-        codec, count = self.config["codec"], len(pcm) // PCM_BYTES
+        codec = self.config["codec"]
+        count = len(pcm) // PCM_BYTES
         kind = g711.PAYLOAD_TYPES[codec]
-        began, lost = round(time.monotonic() / BEAT_SECONDS) * BEAT_SECONDS, 0
+        began = round(time.monotonic() / BEAT_SECONDS) * BEAT_SECONDS
+        lost = 0
         first_stamp = self._epoch + int(began * RATE)  # The RTP clock runs on between transmissions.
         # After a refusal the host has few reports left, so the first of them is believed.
         too_many = 1 if self._refused_last else min(LOST_PACKETS, count // 2 + 1)
@@ -150,7 +162,7 @@ class Rtp(Wired, ChannelDriver):
                     interface = socket.inet_aton(self.config["interface"] or "0.0.0.0")
                     connection.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, self.config["ttl"])
                     connection.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
-            # Connected, so that "nobody is listening" comes back as an error.
+            # Connected, so that ICMP "port unreachable" comes back as an error.
             connection.connect(endpoint)
         except OSError:
             connection.close()
@@ -161,7 +173,8 @@ class Rtp(Wired, ChannelDriver):
 @lru_cache(maxsize=32)
 def tone(hertz: float, seconds: float) -> bytes:
     """PCM that fades in and out, so that it does not click. 0 Hz is silence."""
-    count, turn = round(seconds * RATE), math.tau * hertz / RATE
+    count = round(seconds * RATE)
+    turn = math.tau * hertz / RATE
     if not hertz:
         return bytes(2 * count)
     samples = [int(200 * min(at, count - 1 - at, 40) * math.sin(turn * at)) for at in range(count)]

@@ -40,7 +40,8 @@ class Shelly(Wired, HornDriver):
         return HornStatus((await self._call("Switch.GetStatus", "output"))["output"] is True)
 
     async def inspect(self) -> HornStatus:
-        sounding, settings = (await self.status()).sounding, await self._call("Switch.GetConfig", "id")
+        sounding = (await self.status()).sounding
+        settings = await self._call("Switch.GetConfig", "id")
         unsafe = [advice for name, safe, advice in SAFE_SETTINGS if settings.get(name, safe) != safe]
         return HornStatus(sounding, (*unsafe, *self.link_warnings()))
 

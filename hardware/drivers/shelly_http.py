@@ -29,7 +29,8 @@ class _Challenge:
     counts: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
     def answer(self, password: str) -> str:
-        count, ours = f"{next(self.counts):08x}", secrets.token_hex(8)
+        count = f"{next(self.counts):08x}"
+        ours = secrets.token_hex(8)
         identity = _sha256(f"admin:{self.realm}:{password}")
         response = _sha256(f"{identity}:{self.nonce}:{count}:{ours}:auth:{_sha256('POST:/rpc')}")
         return (
@@ -52,7 +53,8 @@ class ShellyHttp(Shelly):
         return [f"http {address} {config['port']} {config['relay']}"]
 
     async def exchange(self, frame: dict[str, Any], deadline: float) -> dict[str, Any]:
-        key, password = self._key(), self.secret("password")
+        key = self._key()
+        password = self.secret("password")
         for _ in range(2):  # Not a retry: a request that was challenged was not performed.
             challenge = _challenges.get(key) if password else None
             headers = [("Authorization", challenge.answer(password))] if challenge else []
@@ -93,7 +95,8 @@ class ShellyHttp(Shelly):
         self, frame: dict[str, Any], headers: list[tuple[str, str]], deadline: float
     ) -> tuple[h11.Response, bytes]:
         address, number = self.endpoint()
-        body, http = json.dumps(frame).encode(), h11.Connection(h11.CLIENT)
+        body = json.dumps(frame).encode()
+        http = h11.Connection(h11.CLIENT)
         headers = [
             ("Host", f"[{address}]:{number}" if ":" in address else f"{address}:{number}"),
             ("Content-Type", "application/json"),
@@ -106,7 +109,8 @@ class ShellyHttp(Shelly):
             h11.Data(body),
             h11.EndOfMessage(),
         )
-        request, sent = b"".join(http.send(event) or b"" for event in events), False
+        request = b"".join(http.send(event) or b"" for event in events)
+        sent = False
         try:
             async with asyncio.timeout(deadline - time.monotonic()):
                 with await connect((address, number)) as connection:
@@ -122,7 +126,9 @@ class ShellyHttp(Shelly):
 
 
 async def _response(http: h11.Connection, connection: Any) -> tuple[h11.Response, bytes]:
-    response, body, size = None, b"", 0
+    response = None
+    body = b""
+    size = 0
     while size < LONGEST_REPLY:
         event = http.next_event()
         if event is h11.NEED_DATA:

@@ -58,7 +58,8 @@ class Tasmota(MqttHorn):
         return HornStatus({"ON": True, "OFF": False}.get(str(power)))
 
     async def inspect(self) -> HornStatus:
-        sounding, timer = (await self.status()).sounding, f"PulseTime{self.config['relay']}"
+        sounding = (await self.status()).sounding
+        timer = f"PulseTime{self.config['relay']}"
         general = await self._section("Status", "", "Status")
         firmware = await self._section("Status", "2", "StatusFWR")
         version = re.match(r"[0-9]{1,4}(\.[0-9]{1,4})*", str(firmware.get("Version")))
@@ -87,5 +88,6 @@ class Tasmota(MqttHorn):
     async def _command(
         self, command: str, payload: str, answers: Callable[[dict[str, Any]], bool]
     ) -> dict[str, Any]:
-        topic, deadline = f"cmnd/{self.config['topic']}/{command}", new_deadline()
+        topic = f"cmnd/{self.config['topic']}/{command}"
+        deadline = new_deadline()
         return await self.request(topic, payload, answers, deadline)

@@ -36,7 +36,7 @@ class Waveshare(Wired, HornDriver):
         ),
         Option("unit_id", "Modbus address", "number", 1, "1 unless it was changed.", least=1, most=255),
     )
-    _link: modbus.Link | None = None
+    _link: modbus.BoardConnection | None = None
 
     @classmethod
     def claims(cls, config: Mapping[str, Any], address: str) -> list[str]:
@@ -44,14 +44,17 @@ class Waveshare(Wired, HornDriver):
         return [f"modbus {address} {config['port']} {config['relay']}"]
 
     async def pulse(self, seconds: float) -> None:
-        steps, began, limit = pulse_steps(seconds, STEP_SECONDS), time.monotonic(), new_deadline()
+        steps = pulse_steps(seconds, STEP_SECONDS)
+        began = time.monotonic()
+        limit = new_deadline()
         await self._write(FLASH_ON, steps)
         await self._read_back(min(began + (steps - 1) * STEP_SECONDS, limit, _soon()))
 
     async def _read_back(self, deadline: float) -> None:
         """A relay in linkage mode echoes and does not switch. The pulse must still be running at `deadline`.
 
-        The echo stands against silence. One "off" may be a slow relay, and leaves it unknown; two are sure.
+        With no answer, the echo is believed. One "off" may be a slow relay, and leaves it unknown; two are
+        sure.
         """
         offs = 0
         with suppress(DeviceError):
@@ -106,7 +109,7 @@ class Waveshare(Wired, HornDriver):
     def _request(self, function: int, base: int, value: int) -> bytes:
         return struct.pack(">BBHH", self.config["unit_id"], function, base + self.config["relay"] - 1, value)
 
-    def _board(self) -> modbus.Link:
+    def _board(self) -> modbus.BoardConnection:
         self._link = modbus.link_to(self.endpoint())
         self._link.users.add(self)
         return self._link

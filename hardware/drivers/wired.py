@@ -51,7 +51,8 @@ class Wired:
     def endpoint(self) -> tuple[str, int]:
         """Where to connect, checked again now. A name was looked up on saving, so no signal waits for DNS."""
         address = self._wiring["address"]
-        if objection := networks.objection(address, allowed_networks(self._wiring["simulated"])):
+        objection = networks.objection(address, allowed_networks(self._wiring["simulated"]))
+        if objection:
             raise DeviceError(f"The address {self.config['host']} {objection}")
         return address, self.config["port"]
 

@@ -95,7 +95,8 @@ class SimulatedHorn(Simulator):
         return bool(blasts) and blasts[-1].end > time.monotonic()
 
     def receive(self, kind: str, relay: int, seconds: float = 0, *, obey: bool = True) -> None:
-        now, obey = time.monotonic(), obey and self.fault not in {Fault.HANG, Fault.REFUSE}
+        now = time.monotonic()
+        obey = obey and self.fault not in {Fault.HANG, Fault.REFUSE}
         self.log.append(Command(now, kind, relay, seconds, obey))
         if not obey or kind == "status":
             return

@@ -47,7 +47,8 @@ async def watch(simulation: Simulation | None, names: list[str]) -> AsyncIterato
 
 
 def _ask(request: dict[str, Any]) -> dict[str, Any]:
-    if simulation := Simulation.objects.first():
+    simulation = Simulation.objects.first()
+    if simulation:
         with (
             suppress(OSError, ValueError),
             socket.create_connection((HOST, simulation.port), PATIENCE_SECONDS) as connection,

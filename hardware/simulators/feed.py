@@ -19,7 +19,8 @@ LONGEST_STREAM_SECONDS = 900
 
 
 def horn_event(name: str, horn: SimulatedHorn) -> dict[str, Any]:
-    now, blasts = time.monotonic(), horn.blasts()
+    now = time.monotonic()
+    blasts = horn.blasts()
     recent = [[blast.start, min(blast.end, now + 3600)] for blast in blasts[-20:] if now - blast.end < 600]
     return {"device": name, "now": now, "fault": horn.fault, "blasts": recent}
 

@@ -134,7 +134,8 @@ def simulated_devices() -> dict[str, Horn | Channel]:
 def _move(device: Horn | Channel, port: int) -> bool:
     """False if another department has registered that port, or the device has gone."""
     with suppress(Invalid), transaction.atomic():
-        if fresh := type(device).objects.select_for_update().filter(pk=device.pk).first():
+        fresh = type(device).objects.select_for_update().filter(pk=device.pk).first()
+        if fresh:
             registration.store(fresh, registration.moved(fresh, HOST, {"port": port}))
             if isinstance(fresh, Horn):
                 HornHealth.objects.filter(horn=fresh, alarmed=False).delete()

@@ -33,7 +33,9 @@ class MqttDevice(SimulatedHorn):
         return {"host": HOST, "port": self.port, "tls": False, "topic": self.topic, "relay": relay}
 
     async def start(self, port: int = 0) -> None:
-        self.port, loop, subscribed = port, asyncio.get_running_loop(), asyncio.Event()
+        self.port = port
+        loop = asyncio.get_running_loop()
+        subscribed = asyncio.Event()
         client = self._client = Client(CallbackAPIVersion.VERSION2)
         client.username_pw_set(*self._credentials)
         client.on_connect = lambda *_: client.subscribe(self.subscription)  # type: ignore[assignment]
@@ -46,7 +48,8 @@ class MqttDevice(SimulatedHorn):
     async def stop(self) -> None:
         for task in self._answering:
             task.cancel()
-        if client := self._client:
+        client = self._client
+        if client:
             self._client = None
             client.disconnect()
             await asyncio.to_thread(client.loop_stop)

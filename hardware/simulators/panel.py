@@ -35,10 +35,8 @@ def groups_for(
     horns = Horn.objects.visible_to(user).filter(simulated=True).select_related("unit__department")
     channels = Channel.objects.visible_to(user).filter(simulated=True).select_related("department")
     if department_id is not None:
-        horns, channels = (
-            horns.filter(unit__department=department_id),
-            channels.filter(department=department_id),
-        )
+        horns = horns.filter(unit__department=department_id)
+        channels = channels.filter(department=department_id)
     if unit_ids is not None:
         horns = horns.filter(unit__in=unit_ids)
     if channel_ids is not None:

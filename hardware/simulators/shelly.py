@@ -23,7 +23,8 @@ class ShellySwitches:
         self._horn = horn
 
     def call(self, frame: dict[str, Any]) -> dict[str, Any]:
-        params, reply = frame["params"], {"id": frame["id"], "src": REALM, "dst": frame.get("src")}
+        params = frame["params"]
+        reply = {"id": frame["id"], "src": REALM, "dst": frame.get("src")}
         relay = params["id"] + 1
         if not 1 <= relay <= RELAYS:
             return reply | {
@@ -68,7 +69,8 @@ class ShellyOverHttp(ListeningHorn):
             body = json.dumps({"id": json.loads(request)["id"], "result": {"auth_en": bool(self.password)}})
         elif status == 200:
             reply = self.switches.call(json.loads(request))
-            status, body = self.error_status if "error" in reply else 200, json.dumps(reply)
+            status = self.error_status if "error" in reply else 200
+            body = json.dumps(reply)
         response = f"HTTP/1.1 {status} -\r\n{extra}Content-Length: {len(body)}\r\n\r\n{body}"
         writer.write(await self.spoil(response.encode()))
 
@@ -94,7 +96,8 @@ class ShellyOverHttp(ListeningHorn):
         def hashed(*parts: str) -> str:
             return hashlib.sha256(":".join(parts).encode()).hexdigest()
 
-        who, what = hashed("admin", REALM, self.password), hashed("POST", "/rpc")
+        who = hashed("admin", REALM, self.password)
+        what = hashed("POST", "/rpc")
         return hashed(who, given["nonce"], given["nc"], given["cnonce"], "auth", what)
 
 

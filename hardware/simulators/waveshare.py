@@ -8,7 +8,9 @@ from hardware.drivers.modbus import READ_COILS, READ_REGISTERS, REFUSED, WRITE_C
 from hardware.simulators.base import HOST, ListeningHorn
 
 RELAYS = 32
-BAD_FUNCTION, BAD_ADDRESS, BAD_VALUE = 1, 2, 3
+BAD_FUNCTION = 1
+BAD_ADDRESS = 2
+BAD_VALUE = 3
 
 
 class WaveshareBoard(ListeningHorn):
@@ -27,9 +29,13 @@ class WaveshareBoard(ListeningHorn):
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         request = self.last_frame = await reader.readexactly(8 if self.framing == "rtu" else 12)
         if self.framing == "rtu":
-            transaction, body, sound = 0, request[:6], request[6:] == crc(request[:6])
+            transaction = 0
+            body = request[:6]
+            sound = request[6:] == crc(request[:6])
         else:
-            transaction, body, sound = int.from_bytes(request[:2]), request[6:], request[2:6] == b"\0\0\0\6"
+            transaction = int.from_bytes(request[:2])
+            body = request[6:]
+            sound = request[2:6] == b"\0\0\0\6"
         if not sound or body[0] != 1:
             return
         result = self._perform(*struct.unpack(">BHH", body[1:]))
@@ -39,7 +45,8 @@ class WaveshareBoard(ListeningHorn):
 
     def _perform(self, function: int, address: int, value: int) -> bytes | int:
         """The reply's data, or an exception code."""
-        page, relay = address >> 8, (address & 0xFF) + 1
+        page = address >> 8
+        relay = (address & 0xFF) + 1
         if function == WRITE_COIL:
             return self._write(page, relay, value) or struct.pack(">HH", address, value)
         if function not in {READ_COILS, READ_REGISTERS}:

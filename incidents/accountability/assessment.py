@@ -209,7 +209,8 @@ class Assessment:
     def against_lifting_silence(self) -> list[str]:
         if self.silence is None:
             return []
-        reasons, until = self.unaccounted, self.silence.until
+        reasons = self.unaccounted
+        until = self.silence.until
         if until == SilenceEnd.RESOLVED:
             reasons += [self._open(call) for call in self.calls.values() if not call.is_for_a_life]
         counted_since = self.all_counted_at and self.all_counted_at >= self.silence.at

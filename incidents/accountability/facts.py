@@ -1,9 +1,9 @@
 """The events of a trail, as the assessment takes them. Pure."""
 
 import re
-from collections.abc import Iterable, Mapping
-from datetime import datetime
-from typing import Any, Protocol
+from collections.abc import Iterable
+
+from evacportal.audit.recorded import RecordedEvent
 
 CALLS = {"mayday": "MAYDAY", "urgent": "URGENT", "pass_alarm": "PASS alarm"}
 # In an event's data: the seqs of earlier events that were mistakes, and count as never entered.
@@ -12,26 +12,9 @@ VOIDS = "voids"
 _BETWEEN_NAMES = re.compile(r"\s*(?:[,;&]|\band\b)\s*")
 
 
-class Fact(Protocol):
-    @property
-    def seq(self) -> int: ...
-
-    @property
-    def at(self) -> datetime: ...
-
-    @property
-    def kind(self) -> str: ...
-
-    @property
-    def actor(self) -> str: ...
-
-    @property
-    def data(self) -> Mapping[str, Any]: ...
-
-
-def voided_by(facts: Iterable[Fact]) -> dict[int, int]:
+def voided_by(events: Iterable[RecordedEvent]) -> dict[int, int]:
     """For each voided event's seq, that of the event which voided it."""
-    return {seq: fact.seq for fact in facts for seq in fact.data.get(VOIDS, ())}
+    return {seq: event.seq for event in events for seq in event.data.get(VOIDS, ())}
 
 
 def names_in(text: str, most: int) -> list[str]:

@@ -3,10 +3,11 @@
 A PAR's state and its answers are copies of what the assessment said, kept for the PARs that are past.
 """
 
-from typing import Any
+from functools import cached_property
 
 from django.db import models
 
+from incidents import kinds
 from incidents.models import Crew, Incident, Order
 from incidents.models.incidents import IncidentManager
 
@@ -43,7 +44,7 @@ class Evacuation(models.Model):
     def __str__(self) -> str:
         return "Evacuation"
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.EvacuationData:
         return {"evacuation": self.pk, "order": self.order_id}
 
 
@@ -90,6 +91,11 @@ class Par(models.Model):
     def __str__(self) -> str:
         return "PAR"
 
+    @cached_property
+    def roll(self) -> list["Answer"]:
+        """Its answers. `summary.as_assessed` replaces them with the assessment's."""
+        return list(self.answers.all())
+
 
 class Answer(models.Model):
     """One unit's place in one PAR. Every state but `accounted` is outstanding."""
@@ -122,7 +128,7 @@ class Answer(models.Model):
     def __str__(self) -> str:
         return str(self.crew)
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.AnswerData:
         return {
             "par": self.par_id,
             "crew": self.crew_id,
@@ -180,14 +186,16 @@ class Emergency(models.Model):
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.number}"
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.CallData:
         return {
             "emergency": self.pk,
             "kind": self.kind,
             "number": self.number,
             "crew": self.crew_id,
             "name": str(self.crew or ""),
-            **{name: getattr(self, name) for name in self.DETAILS},
+            "who": self.who,
+            "location": self.location,
+            "nature": self.nature,
             "report": [dict(field) for field in self.report],
         }
 
@@ -222,7 +230,7 @@ class Measure(models.Model):
     def __str__(self) -> str:
         return str(self.crew or "") or self.note or "The rescue team"
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.MeasureData:
         return {
             "emergency": self.emergency_id,
             "measure": self.pk,

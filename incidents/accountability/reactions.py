@@ -1,13 +1,16 @@
 """What accountability does when an order is placed, a unit leaves or the incident closes.
 
-Each is called under the incident's lock, and returns entries for the same transaction. One may refuse.
+Each is called under the incident's lock, and returns events for the same transaction. One may refuse.
 """
+
+from collections.abc import Sequence
 
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
-from evacportal.prepared import insert_all
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
+from incidents import kinds
 from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Emergency, Evacuation, Par
 from incidents.accountability.reading import assessment_of
@@ -16,9 +19,14 @@ from sops.library.playbook import Offered, Playbook
 from sops.signals.spec import Authority, Purpose, Rules
 
 
-def order_placed(order: Order, offered: Offered, playbook: Playbook, actor: Actor) -> list[Entry]:
+def order_placed(
+    order: Order, offered: Offered, playbook: Playbook, actor: Actor, on_scene: Sequence[Crew] = ()
+) -> list[NewEvent]:
     """On the order's hot path, and never refuses."""
-    incident, purpose, rules, at = order.incident, order.purpose, playbook.rules, order.ordered_at
+    incident = order.incident
+    purpose = order.purpose
+    rules = playbook.rules
+    at = order.ordered_at
     if purpose in (Purpose.MAYDAY, Purpose.URGENT):
         standing_calls = incident.emergencies.filter(kind=purpose, cleared_at=None)
         if standing_calls.update(broadcast_fault="") or order.call:
@@ -26,35 +34,43 @@ def order_placed(order: Order, offered: Offered, playbook: Playbook, actor: Acto
         call = Emergency(incident=incident, kind=purpose, nature=order.hazard, declared_at=at)
         return standing.declare(call, rules, actor)
     if purpose == Purpose.EVACUATION:
-        return _evacuate(order, offered, rules, actor)
+        return _evacuate(order, offered, rules, actor, on_scene)
     if purpose == Purpose.MAYDAY_CLEARED:
         incident.emergencies.filter(kind=Purpose.MAYDAY).exclude(cleared_at=None).update(broadcast_fault="")
-    entries = standing.silence_if_due(incident, purpose, rules, actor, at)
+    events = standing.silence_if_due(incident, purpose, rules, actor, at)
     if standing.par_is_due(purpose, rules) and not rollcall.open_par(incident.pk):
-        entries += rollcall.begin(incident, purpose, rules, ENGINE, at, order=order.pk)
-    return entries
+        events += rollcall.begin(incident, purpose, rules, ENGINE, at, order=order.pk)
+    return events
 
 
-def _evacuate(order: Order, offered: Offered, rules: Rules, actor: Actor) -> list[Entry]:
+def _evacuate(
+    order: Order, offered: Offered, rules: Rules, actor: Actor, on_scene: Sequence[Crew]
+) -> list[NewEvent]:
     """Everyone is called, whether or not the SOP asks for a PAR: only a count shows that they are out."""
-    incident, at, par = order.incident, order.ordered_at, rollcall.open_par(order.incident_id)
+    incident = order.incident
+    at = order.ordered_at
+    par = rollcall.open_par(order.incident_id)
     evacuation = next(iter(standing.evacuations(incident.pk)), None)
     if evacuation is None:
-        entries, recount = [_start(order, offered, rules)], True
+        events = [_start(order, offered, rules)]
+        recount = True
     elif at < evacuation.started_at and order.state != Order.State.PENDING:
         # It was entered after the order that followed it, and so every count is later than it.
-        entries, recount = [], False
+        events = []
+        recount = False
     else:
-        entries = _confirm(evacuation, order, actor)
-        says_nothing_new = entries or order.repeats_id or not offered.signal.radio
+        events = _confirm(evacuation, order, actor)
+        says_nothing_new = events or order.repeats_id or not offered.signal.radio
         recount = not (par and says_nothing_new)
-    entries += standing.silence_if_due(incident, order.purpose, rules, actor, at)
+    events += standing.silence_if_due(incident, order.purpose, rules, actor, at)
     if recount:
-        entries += rollcall.begin(incident, order.purpose, rules, ENGINE, at, replacing=par, order=order.pk)
-    return entries
+        events += rollcall.begin(
+            incident, order.purpose, rules, ENGINE, at, replacing=par, crews=on_scene, order=order.pk
+        )
+    return events
 
 
-def _start(order: Order, offered: Offered, rules: Rules) -> Entry:
+def _start(order: Order, offered: Offered, rules: Rules) -> NewEvent:
     awaited = offered.signal.command_confirms and order.ordered_by != Authority.INCIDENT_COMMANDER
     evacuation = Evacuation(
         incident=order.incident,
@@ -63,51 +79,68 @@ def _start(order: Order, offered: Offered, rules: Rules) -> Entry:
         decision=Evacuation.Decision.AWAITED if awaited else Evacuation.Decision.NOT_NEEDED,
         checklist=standing.checklist_of(rules.evacuation_checklist),
     )
-    insert_all([evacuation])
+    sql.insert([evacuation])
     summary = "The evacuation stands" + (", and awaits Command's decision." if awaited else ".")
-    data = {**evacuation.as_data(), "needs_confirmation": awaited, "checklist": evacuation.checklist}
-    return Entry(ENGINE, "evacuation.started", summary, data, order.ordered_at)
+    data: kinds.EvacuationStarted = {
+        **evacuation.as_data(),
+        "needs_confirmation": awaited,
+        "checklist": evacuation.checklist,
+    }
+    return kinds.EVACUATION_STARTED.new(ENGINE, summary, data, order.ordered_at)
 
 
-def _confirm(evacuation: Evacuation, order: Order, actor: Actor) -> list[Entry]:
+def _confirm(evacuation: Evacuation, order: Order, actor: Actor) -> list[NewEvent]:
     if order.ordered_by != Authority.INCIDENT_COMMANDER or evacuation.decision != Evacuation.Decision.AWAITED:
         return []
     evacuation.decision = Evacuation.Decision.CONFIRMED
     evacuation.save(update_fields=["decision"])
-    data = {**evacuation.as_data(), "name": order.ordered_by_name, "note": ""}
+    data: kinds.Decided = {**evacuation.as_data(), "name": order.ordered_by_name, "note": ""}
     summary = "Command confirmed it by ordering it again."
-    return [Entry(actor, "evacuation.confirmed", summary, data, order.ordered_at)]
+    return [kinds.EVACUATION_CONFIRMED.new(actor, summary, data, order.ordered_at)]
 
 
-def crew_leaving(crew: Crew, actor: Actor, override_reason: str = "", override_by: str = "") -> list[Entry]:
+def crew_leaving(
+    crew: Crew, actor: Actor, override_reason: str = "", override_by: str = ""
+) -> list[NewEvent]:
     """A crew that is released by override stays in doubt until it is counted."""
     reasons = standing.unaccounted(crew.incident_id, crew)
     if not reasons:
         return []
     if not override_reason:
         raise standing.UnaccountedFor(f"{crew} cannot be released: {rollcall.in_brief(reasons)}.")
-    entry = _overridden(f"{crew} was released", reasons, override_reason, override_by, actor)
-    return [Entry(actor, "release.overridden", entry.summary, {**entry.data, "crew": crew.pk})]
+    summary = _overridden(f"{crew} was released", reasons, override_reason, override_by)
+    data: kinds.ReleaseOverridden = {
+        "crew": crew.pk,
+        "reason": override_reason,
+        "by": override_by,
+        "unaccounted": reasons,
+    }
+    return [kinds.RELEASE_OVERRIDDEN.new(actor, summary, data)]
 
 
-def closing(incident: Incident, actor: Actor, override_reason: str, override_by: str = "") -> list[Entry]:
+def closing(incident: Incident, actor: Actor, override_reason: str, override_by: str = "") -> list[NewEvent]:
     # Rows that an earlier release left may be behind the assessment.
-    assessment, now = assessment_of(incident.pk), timezone.now()
+    assessment = assessment_of(incident.pk)
+    now = timezone.now()
     advice = "Account for them, or give a supervisor's reason for closing anyway."
     standing.require_accounted(assessment.unaccounted, override_reason, advice)
-    entries = rollcall.record(assessment)
+    events = rollcall.record(assessment)
     if assessment.in_doubt:
-        entries.append(_overridden("Closed", assessment.unaccounted, override_reason, override_by, actor))
-    if par := rollcall.open_par(incident.pk):
-        entries.append(rollcall.end(par, Par.State.ABANDONED, "The PAR was never completed.", ENGINE, now))
+        summary = _overridden("Closed", assessment.unaccounted, override_reason, override_by)
+        data: kinds.Overridden = {
+            "reason": override_reason,
+            "by": override_by,
+            "unaccounted": assessment.unaccounted,
+        }
+        events.append(kinds.ACCOUNTABILITY_OVERRIDDEN.new(actor, summary, data))
+    par = rollcall.open_par(incident.pk)
+    if par:
+        events.append(rollcall.end(par, Par.State.ABANDONED, "The PAR was never completed.", ENGINE, now))
     for silence in standing.silences(incident.pk):
-        entries.append(standing.end_silence(silence, ENGINE, now, closing=True))
-    return entries
+        events.append(standing.end_silence(silence, ENGINE, now, closing=True))
+    return events
 
 
-def _overridden(what: str, unaccounted: list[str], reason: str, by: str, actor: Actor) -> Entry:
-    summary = (
-        f"{what} by override{by and f' of {by}'}, though {rollcall.in_brief(unaccounted)}. Reason: {reason}"
-    )
-    data = {"reason": reason, "by": by, "unaccounted": unaccounted}
-    return Entry(actor, "accountability.overridden", summary, data)
+def _overridden(what: str, unaccounted: list[str], reason: str, by: str) -> str:
+    whose = f" of {by}" if by else ""
+    return f"{what} by override{whose}, though {rollcall.in_brief(unaccounted)}. Reason: {reason}"

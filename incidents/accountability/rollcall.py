@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
-from typing import Any
 
 from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from evacportal.common.text import counted
-from evacportal.prepared import insert_all, prepared
+from incidents import kinds
 from incidents.accountability.assessment import Assessment, CrewStatus
 from incidents.accountability.models import Answer, Par
 from incidents.accountability.reading import assessment_of
@@ -37,13 +37,8 @@ def why(par: Par) -> str:
     return _WHY[Par.Trigger(par.trigger)]
 
 
-@prepared
-def _open_pars(incident_id: int) -> QuerySet[Par]:
-    return Par.objects.filter(incident=incident_id, state=Par.State.OPEN)
-
-
 def open_par(incident_id: int) -> Par | None:
-    return next(iter(_open_pars(incident_id)), None)
+    return next(iter(sql.select(Par, "incident_id = %s AND state = 'open'", incident_id)), None)
 
 
 def outstanding(par: Par) -> QuerySet[Answer]:
@@ -66,46 +61,51 @@ def begin(
     scope: str = "",
     crews: Sequence[Crew] = (),
     **cause: int,
-) -> list[Entry]:
-    """Call every unit on scene; or, with a `scope` that names them, only `crews`."""
-    entries = []
+) -> list[NewEvent]:
+    """Call every unit on scene; or, with a `scope` that names them, only `crews`.
+
+    With no `scope`, `crews` are all those on scene, from a caller that has read them already.
+    """
+    events = []
     if replacing:
-        entries.append(end(replacing, Par.State.SUPERSEDED, "A new PAR replaces the open one.", actor, at))
+        events.append(end(replacing, Par.State.SUPERSEDED, "A new PAR replaces the open one.", actor, at))
     sequence = rules.par.order if rules.par else ParOrder.BY_UNIT
     par = Par(incident=incident, trigger=str(trigger), sequence=sequence.value, scope=scope, opened_at=at)
-    insert_all([par])
-    called = crews if scope else crews_on_scene(incident.pk)
+    sql.insert([par])
+    called = crews if scope else crews or crews_on_scene(incident.pk)
     answers = [Answer(par=par, crew=crew, expected=crew.size) for crew in called]
     # Whoever is missing was missing in the PAR being replaced, which could not be complete without them.
     for answer, status in _with_status(answers, assessment_of(incident.pk)) if replacing else ():
         if status.missing:
             fill(answer, status)
-    insert_all(answers)
-    data = {
+    sql.insert(answers)
+    data: kinds.ParOpened = {
         "par": par.pk,
         "trigger": str(trigger),
         "sequence": par.sequence,
         "scope": scope,
         "crews": [answer.as_data() for answer in calling_order(answers, par.sequence)],
-        **cause,
     }
+    data.update(cause)  # type: ignore[typeddict-item]
     units = scope or counted(len(answers), "unit")
-    return [*entries, Entry(actor, "par.opened", f"A PAR of {units} began {why(par)}.", data, at)]
+    return [*events, kinds.PAR_OPENED.new(actor, f"A PAR of {units} began {why(par)}.", data, at)]
 
 
-def call_again(par: Par, crews: Sequence[Crew], actor: Actor, at: datetime | None) -> Entry:
+def call_again(par: Par, crews: Sequence[Crew], actor: Actor, at: datetime | None) -> NewEvent:
     """Ask these crews anew, in a PAR that is open."""
-    data = {"par": par.pk, "crews": [{"crew": crew.pk, "name": str(crew)} for crew in crews]}
-    return Entry(actor, "par.called", f"Called anew in the PAR: {', '.join(map(str, crews))}.", data, at)
+    data: kinds.ParCalled = {"par": par.pk, "crews": [{"crew": crew.pk, "name": str(crew)} for crew in crews]}
+    return kinds.PAR_CALLED.new(actor, f"Called anew in the PAR: {', '.join(map(str, crews))}.", data, at)
 
 
-def end(par: Par, state: Par.State, summary: str, actor: Actor, at: datetime) -> Entry:
+def end(par: Par, state: Par.State, summary: str, actor: Actor, at: datetime) -> NewEvent:
     """End a PAR that was not completed."""
     at = max(at, par.opened_at)  # What replaces it may have been entered late.
-    par.state, par.ended_at = state, at
+    par.state = state
+    par.ended_at = at
     par.save(update_fields=["state", "ended_at"])
-    data = {"par": par.pk, "outstanding": [answer.as_data() for answer in outstanding(par)]}
-    return Entry(actor, f"par.{state}", summary, data, at)
+    kind = kinds.PAR_SUPERSEDED if state == Par.State.SUPERSEDED else kinds.PAR_ABANDONED
+    data: kinds.ParEnded = {"par": par.pk, "outstanding": [answer.as_data() for answer in outstanding(par)]}
+    return kind.new(actor, summary, data, at)
 
 
 def fill(answer: Answer, status: CrewStatus) -> bool:
@@ -135,35 +135,51 @@ def _with_status(answers: Iterable[Answer], now: Assessment) -> list[tuple[Answe
     return [(answer, now.crews[answer.crew_id]) for answer in answers if answer.crew_id in now.crews]
 
 
-def record(now: Assessment) -> list[Entry]:
+def has_just_opened(now: Assessment, pending: Sequence[NewEvent]) -> bool:
+    """Whether the rows that `begin` has just stored say all there is. An order then need not reread them."""
+    if not (pending and pending[-1].kind == kinds.PAR_OPENED and now.in_doubt):
+        return False
+    stored = [(one["crew"], one["state"], one["expected"]) for one in pending[-1].data["crews"]]
+    waiting = [(crew.id, Answer.State.WAITING, crew.expected) for crew in now.called]
+    return sorted(stored) == sorted(waiting) and all(
+        crew.state == Answer.State.WAITING for crew in now.called
+    )
+
+
+def record(now: Assessment) -> list[NewEvent]:
     """Store the present PAR as the assessment has it, and put on the trail what that changes."""
     if now.par is None or now.closed:
         return []
-    (par,), stored = _par(now.par.id), _answers(now.par.id)
+    (par,) = sql.select(Par, "id = %s", now.par.id)
+    stored = sql.select(Answer, "par_id = %s ORDER BY id", par.pk)
     answers, changed = rows_for(par, stored, now)
     joining = [answer for answer in answers if answer.pk is None]
-    Answer.objects.bulk_update([answer for answer in changed if answer.pk], _CACHED)
-    if dropped := {answer.pk for answer in stored} - {answer.pk for answer in answers}:
+    outdated = [answer for answer in changed if answer.pk]
+    if outdated:
+        Answer.objects.bulk_update(outdated, _CACHED)
+    dropped = {answer.pk for answer in stored} - {answer.pk for answer in answers}
+    if dropped:
         Answer.objects.filter(pk__in=dropped).delete()
-    insert_all(joining)
+    sql.insert(joining)
 
-    entries, ended = [], None
+    events = []
+    ended = None
     if not now.in_doubt:
         still = now.par.recorded_complete and now.par.completed_at
         ended = still or max(par.opened_at, now.settled_at or par.opened_at)
-        entries += [] if still else [_completed(par, now, ended)]
+        events += [] if still else [_completed(par, now, ended)]
     elif now.par.recorded_complete:
         summary = f"The PAR is open again: {in_brief(now.unaccounted)}."
-        entries.append(
-            Entry(ENGINE, "par.reopened", summary, {"par": par.pk, "unaccounted": now.unaccounted})
+        events.append(
+            kinds.PAR_REOPENED.new(ENGINE, summary, {"par": par.pk, "unaccounted": now.unaccounted})
         )
     if (par.state, par.ended_at) != (now.par_state, ended):
         Par.objects.filter(pk=par.pk).update(state=now.par_state, ended_at=ended)
-    return entries + [Entry(ENGINE, "par.joined", f"{one} joins the PAR.", one.as_data()) for one in joining]
+    return events + [kinds.PAR_JOINED.new(ENGINE, f"{one} joins the PAR.", one.as_data()) for one in joining]
 
 
-def _completed(par: Par, now: Assessment, at: datetime) -> Entry:
-    data: dict[str, Any] = {
+def _completed(par: Par, now: Assessment, at: datetime) -> NewEvent:
+    data: kinds.ParCompleted = {
         "par": par.pk,
         "trigger": par.trigger,
         "scope": par.scope,
@@ -173,19 +189,9 @@ def _completed(par: Par, now: Assessment, at: datetime) -> Entry:
     }
     which = f"The PAR of {par.scope}" if par.scope else "The PAR"
     summary = f"{which} is complete, with {now.people_counted} accounted for."
-    return Entry(ENGINE, "par.completed", summary, data, at)
+    return kinds.PAR_COMPLETED.new(ENGINE, summary, data, at)
 
 
 def in_brief(reasons: list[str]) -> str:
     more = f"; and {len(reasons) - 6} more" if len(reasons) > 6 else ""
     return "; ".join(reasons[:6]) + more
-
-
-@prepared
-def _par(pk: int) -> QuerySet[Par]:
-    return Par.objects.filter(pk=pk)
-
-
-@prepared
-def _answers(par_id: int) -> QuerySet[Answer]:
-    return Answer.objects.filter(par=par_id)

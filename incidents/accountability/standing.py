@@ -7,9 +7,10 @@ from typing import Any
 from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from evacportal.common.errors import Conflict
-from evacportal.prepared import insert_all, prepared
+from incidents import kinds
 from incidents.accountability import rollcall
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Emergency, Evacuation, Measure, Par, Silence
@@ -43,8 +44,10 @@ def unaccounted(incident_id: int, crew: Crew | None = None) -> list[str]:
 
 def require_seen(incident_id: int, seen: int | None) -> None:
     """An override is a decision about what was on the screen, and not about what has come since."""
+    if seen is None:
+        return
     now = assessment_of(incident_id)
-    if seen is not None and now.worsened_seq > seen and now.in_doubt:
+    if now.worsened_seq > seen and now.in_doubt:
         raise Conflict(
             f"Nothing was done, as there is news that this form did not show. Not accounted for now: "
             f"{rollcall.in_brief(now.unaccounted)}. Send it again if the decision stands.",
@@ -57,52 +60,59 @@ def require_accounted(reasons: list[str], override_reason: str, advice: str) -> 
         raise UnaccountedFor(f"Not everyone is accounted for: {rollcall.in_brief(reasons)}. {advice}")
 
 
-@prepared
-def evacuations(incident_id: int) -> QuerySet[Evacuation]:
+def evacuations(incident_id: int) -> list[Evacuation]:
     """The one that stands, if any."""
-    return Evacuation.objects.filter(incident=incident_id, ended_at=None)
+    return sql.select(Evacuation, "incident_id = %s AND ended_at IS NULL", incident_id)
 
 
-@prepared
-def silences(incident_id: int) -> QuerySet[Silence]:
+def silences(incident_id: int) -> list[Silence]:
     """The one that stands, if any."""
-    return Silence.objects.filter(incident=incident_id, ended_at=None)
+    return sql.select(Silence, "incident_id = %s AND ended_at IS NULL", incident_id)
 
 
-def start_silence(incident: Incident, cause: str, rules: Rules, actor: Actor, at: datetime) -> list[Entry]:
+def start_silence(incident: Incident, cause: str, rules: Rules, actor: Actor, at: datetime) -> list[NewEvent]:
     if silences(incident.pk):
         return []
     until = rules.radio_silence.until if rules.radio_silence and cause != "command" else SilenceEnd.COMMAND
     silence = Silence(incident=incident, cause=str(cause), until=until.value, started_at=at)
-    insert_all([silence])
-    data = {"silence": silence.pk, "cause": str(cause), "until": silence.until}
-    return [Entry(actor, "silence.started", "Radio silence began.", data, at)]
+    sql.insert([silence])
+    data: kinds.SilenceStarted = {"silence": silence.pk, "cause": str(cause), "until": silence.until}
+    return [kinds.SILENCE_STARTED.new(actor, "Radio silence began.", data, at)]
 
 
-def silence_if_due(incident: Incident, purpose: str, rules: Rules, actor: Actor, at: datetime) -> list[Entry]:
+def silence_if_due(
+    incident: Incident, purpose: str, rules: Rules, actor: Actor, at: datetime
+) -> list[NewEvent]:
     """It is the portal that starts it, whoever entered its cause."""
     due = rules.radio_silence and purpose in rules.radio_silence.starts_on
     return start_silence(incident, purpose, rules, ENGINE, at) if due else []
 
 
-def end_silence(silence: Silence, actor: Actor, at: datetime, *, closing: bool = False) -> Entry:
+def end_silence(silence: Silence, actor: Actor, at: datetime, *, closing: bool = False) -> NewEvent:
     awaited = assessment_of(silence.incident_id).against_lifting_silence
     silence.ended_at = at
     silence.save(update_fields=["ended_at"])
-    data = {"silence": silence.pk, "until": silence.until, "closing": closing}
-    data |= {"condition_met": not awaited, "awaited": awaited}
+    data: kinds.SilenceEnded = {
+        "silence": silence.pk,
+        "until": silence.until,
+        "closing": closing,
+        "condition_met": not awaited,
+        "awaited": awaited,
+    }
     summary = "Radio silence ended with the incident" if closing else "Radio silence was lifted"
     summary += f", though {rollcall.in_brief(awaited)}." if awaited and not closing else "."
-    return Entry(actor, "silence.ended", summary, data, at)
+    return kinds.SILENCE_ENDED.new(actor, summary, data, at)
 
 
 def par_is_due(purpose: str, rules: Rules) -> bool:
     return rules.par is not None and purpose in rules.par.triggers
 
 
-def declare(emergency: Emergency, rules: Rules, actor: Actor) -> list[Entry]:
+def declare(emergency: Emergency, rules: Rules, actor: Actor) -> list[NewEvent]:
     """Save a new emergency, and start what the SOP says follows from it."""
-    incident, kind, at = emergency.incident, emergency.kind, emergency.declared_at
+    incident = emergency.incident
+    kind = emergency.kind
+    at = emergency.declared_at
     emergency.number = incident.emergencies.filter(kind=kind).count() + 1
     if kind == Emergency.Kind.MAYDAY:
         rule = rules.mayday or MaydayRule()
@@ -115,16 +125,14 @@ def declare(emergency: Emergency, rules: Rules, actor: Actor) -> list[Entry]:
     known = ", ".join(filter(None, [emergency.who, str(emergency.crew or ""), emergency.location]))
     summary = f"{emergency} {'logged' if kind == Emergency.Kind.PASS_ALARM else 'declared'}"
     summary += f": {known}." if known else "."
-    data = {**emergency.as_data(), "checklist": emergency.checklist}
-    entries = [Entry(actor, f"{kind}.declared", summary, data, at)]
-    entries += silence_if_due(incident, kind, rules, actor, at)
+    data: kinds.Declared = {**emergency.as_data(), "checklist": emergency.checklist}
+    events = [kinds.CALLS[kind].declared.new(actor, summary, data, at)]
+    events += silence_if_due(incident, kind, rules, actor, at)
     if par_is_due(kind, rules):
         par = rollcall.open_par(incident.pk)
         if par is None or _is_stale(par, emergency):
-            entries += rollcall.begin(
-                incident, kind, rules, ENGINE, at, replacing=par, emergency=emergency.pk
-            )
-    return entries
+            events += rollcall.begin(incident, kind, rules, ENGINE, at, replacing=par, emergency=emergency.pk)
+    return events
 
 
 def _is_stale(par: Par, emergency: Emergency) -> bool:

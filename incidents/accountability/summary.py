@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
-from evacportal.prepared import attach, prepared
 from incidents.accountability import rollcall
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
@@ -53,20 +52,18 @@ def accountability_of(incident_ids: Collection[int]) -> dict[int, Accountability
     """The same few queries however many incidents are asked for."""
     ids = list(incident_ids)
     found = {incident: Accountability(assessment=now) for incident, now in assessments_of(ids).items()}
-    pars = _pars([one.assessment.par.id for one in found.values() if one.assessment.par])
-    emergencies = _emergencies(ids)
-    _attach(pars, "answers", "par", _answers([par.pk for par in pars]))
-    _attach(emergencies, "measures", "emergency", _measures([call.pk for call in emergencies]))
+    present = [one.assessment.par.id for one in found.values() if one.assessment.par]
+    pars = with_answers(Par.objects.filter(pk__in=present))
     for par in pars:
         found[par.incident_id].par = as_assessed(par, found[par.incident_id].assessment)
-    for evacuation in _evacuations(ids):
+    for evacuation in Evacuation.objects.filter(incident__in=ids, voided_at=None):
         found[evacuation.incident_id].evacuation = evacuation
-    for silence in _silences(ids):
+    for silence in Silence.objects.filter(incident__in=ids, ended_at=None):
         found[silence.incident_id].silence = silence
-    for emergency in emergencies:
+    for emergency in with_measures(Emergency.objects.filter(incident__in=ids)):
         found[emergency.incident_id].emergencies.append(emergency)
     orders = defaultdict(list)
-    for order in _orders(ids):
+    for order in Order.objects.filter(incident__in=ids).defer("plan", "origin", "press"):
         orders[order.incident_id].append(order)
     for incident, one in found.items():
         _read_orders(one, orders[incident])
@@ -76,7 +73,7 @@ def accountability_of(incident_ids: Collection[int]) -> dict[int, Accountability
 def as_assessed(par: Par, now: Assessment) -> Par:
     """The present PAR, changed in memory. Its rows lag only where an earlier release wrote them."""
     if now.par and now.par.id == par.pk:
-        attach(par, "answers", rollcall.rows_for(par, list(par.answers.all()), now)[0])
+        par.roll = rollcall.rows_for(par, par.roll, now)[0]
         par.state = now.par_state or par.state
         par.ended_at = None if par.state == Par.State.OPEN else par.ended_at
     return par
@@ -117,51 +114,6 @@ def _was_cut_short(order: Order) -> bool:
 def _ended_after(order: Order, moment: datetime) -> bool:
     """An announcement that was waiting stands for the calls that came meanwhile."""
     return order.finished_at is None or order.finished_at > moment
-
-
-def _attach(owners: list[Any], name: str, link: str, rows: list[Any]) -> None:
-    owned = defaultdict(list)
-    for row in rows:
-        owned[getattr(row, f"{link}_id")].append(row)
-    for owner in owners:
-        attach(owner, name, owned[owner.pk])
-        for row in owned[owner.pk]:
-            setattr(row, link, owner)
-
-
-@prepared
-def _pars(pks: list[int]) -> QuerySet[Par]:
-    return Par.objects.filter(pk__in=pks)
-
-
-@prepared
-def _orders(incidents: list[int]) -> QuerySet[Order]:
-    return Order.objects.filter(incident__in=incidents).defer("plan", "origin", "press")
-
-
-@prepared
-def _answers(pars: list[int]) -> QuerySet[Answer]:
-    return Answer.objects.filter(par__in=pars).select_related("crew")
-
-
-@prepared
-def _evacuations(incidents: list[int]) -> QuerySet[Evacuation]:
-    return Evacuation.objects.filter(incident__in=incidents, voided_at=None)
-
-
-@prepared
-def _silences(incidents: list[int]) -> QuerySet[Silence]:
-    return Silence.objects.filter(incident__in=incidents, ended_at=None)
-
-
-@prepared
-def _emergencies(incidents: list[int]) -> QuerySet[Emergency]:
-    return Emergency.objects.filter(incident__in=incidents).select_related("crew")
-
-
-@prepared
-def _measures(emergencies: list[int]) -> QuerySet[Measure]:
-    return Measure.objects.filter(emergency__in=emergencies, voided_at=None).select_related("crew")
 
 
 def par_summaries(incidents: list[Incident]) -> dict[int, dict[str, Any]]:

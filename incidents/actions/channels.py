@@ -1,9 +1,10 @@
 """The channels in use on an incident."""
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import Kind, NewEvent
 from evacportal.common.errors import Conflict, Invalid
 from hardware.models import Channel
+from incidents import kinds
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Incident, IncidentChannel
 from incidents.orders import outputs
@@ -20,17 +21,17 @@ def add_channel(
     It joins any signal that is sounding; with `by_hand`, a reason, that is left to a person.
     """
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as entries:
-        used, entry = enter(incident, channel, name, actor)
-        entries.append(entry)
+    with changing(incident) as events:
+        used, event = enter(incident, channel, name, actor)
+        events.append(event)
         for order in outputs.joinable(incident, "radio"):
-            entries += outputs.join(order, outputs.for_channels(order, [used]), by_hand)
+            events += outputs.join(order, outputs.for_channels(order, [used]), by_hand)
     return used
 
 
 def enter(
     incident: Incident, channel: Channel | None, name: str, actor: Actor
-) -> tuple[IncidentChannel, Entry]:
+) -> tuple[IncidentChannel, NewEvent]:
     foreign = channel and channel.department_id != incident.department_id
     if channel and foreign and not incident.guests.filter(department=channel.department_id).exists():
         raise Invalid(
@@ -44,27 +45,27 @@ def enter(
     if len(present) >= MAX_CHANNELS:
         raise Conflict(f"An incident uses at most {MAX_CHANNELS} channels.", code="too_many_channels")
     used.save()
-    return used, _entry(
-        actor, "channel.added", f"{used} is in use{' as the primary' if used.primary else ''}.", used
+    return used, _event(
+        actor, kinds.CHANNEL_ADDED, f"{used} is in use{' as the primary' if used.primary else ''}.", used
     )
 
 
 def make_primary(used: IncidentChannel, *, actor: Actor) -> None:
     require_on(actor, used.incident, *OPERATORS)
-    with changing(used.incident) as entries:
+    with changing(used.incident) as events:
         if not _current(used).primary:
-            entries.append(_promote(used, actor))
+            events.append(_promote(used, actor))
 
 
 def remove_channel(used: IncidentChannel, *, actor: Actor) -> None:
     """If it was the primary, the next oldest channel takes its place."""
     require_on(actor, used.incident, *OPERATORS)
-    with changing(used.incident) as entries:
+    with changing(used.incident) as events:
         current = _current(used)
-        entries.append(_entry(actor, "channel.removed", f"{used} is no longer in use.", current))
+        events.append(_event(actor, kinds.CHANNEL_REMOVED, f"{used} is no longer in use.", current))
         current.delete()
         if current.primary and (successor := used.incident.channels.first()):
-            entries.append(_promote(successor, actor))
+            events.append(_promote(successor, actor))
 
 
 def _current(used: IncidentChannel) -> IncidentChannel:
@@ -74,17 +75,16 @@ def _current(used: IncidentChannel) -> IncidentChannel:
     return current
 
 
-def _promote(used: IncidentChannel, actor: Actor) -> Entry:
+def _promote(used: IncidentChannel, actor: Actor) -> NewEvent:
     used.incident.channels.update(primary=False)
     used.primary = True
     used.save(update_fields=["primary"])
-    return _entry(actor, "channel.promoted", f"{used} is now the primary channel.", used)
+    return _event(actor, kinds.CHANNEL_PROMOTED, f"{used} is now the primary channel.", used)
 
 
-def _entry(actor: Actor, kind: str, summary: str, used: IncidentChannel) -> Entry:
-    return Entry(
+def _event(actor: Actor, kind: Kind[kinds.ChannelData], summary: str, used: IncidentChannel) -> NewEvent:
+    return kind.new(
         actor,
-        kind,
         summary,
         {"id": used.pk, "channel": used.channel_id, "name": used.name, "primary": used.primary},
     )

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Unit
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Invalid
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, require_on
 from incidents.accountability import reactions, standing
 from incidents.accountability.reading import assessment_of
@@ -31,15 +31,15 @@ def add_crew(
     to a person for that signal. `details` are those of `Crew.DETAILS`, and `division`.
     """
     require_on(actor, incident, *OPERATORS)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         if unit and incident.crews.filter(released_at=None, unit=unit).exists():
             raise Conflict(f"{unit} is already on this incident.", code="already_on_scene")
         require_room(incident)
         left = _left_in_doubt(incident, unit)
-        crew, entry = _return(left, actor, details) if left else enter(incident, unit, actor, details)
-        entries.append(entry)
+        crew, event = _return(left, actor, details) if left else enter(incident, unit, actor, details)
+        events.append(event)
         for order in outputs.joinable(incident, "horn"):
-            entries += outputs.join(order, outputs.for_crews(order, [crew]), by_hand)
+            events += outputs.join(order, outputs.for_crews(order, [crew]), by_hand)
     return crew
 
 
@@ -49,12 +49,12 @@ def _left_in_doubt(incident: Incident, unit: Unit | None) -> Crew | None:
     return earlier if earlier and assessment_of(incident.pk).crews[earlier.pk].in_doubt else None
 
 
-def _return(crew: Crew, actor: Actor, details: Mapping[str, Any]) -> tuple[Crew, Entry]:
+def _return(crew: Crew, actor: Actor, details: Mapping[str, Any]) -> tuple[Crew, NewEvent]:
     _assign(crew, details)
     crew.released_at = None
     crew.save()
-    return crew, Entry(
-        actor, "crew.returned", f"{crew} returned, and is still to be counted.", crew.as_data()
+    return crew, kinds.CREW_RETURNED.new(
+        actor, f"{crew} returned, and is still to be counted.", crew.as_data()
     )
 
 
@@ -67,15 +67,13 @@ def require_room(incident: Incident) -> None:
 
 def enter(
     incident: Incident, unit: Unit | None, actor: Actor, details: Mapping[str, Any]
-) -> tuple[Crew, Entry]:
+) -> tuple[Crew, NewEvent]:
     crew = Crew(incident=incident, unit=unit, joined_at=timezone.now())
     if unit:
-        crew.name, crew.kind, crew.size, crew.designated = (
-            unit.name,
-            unit.kind,
-            unit.crew_size,
-            unit.designated,
-        )
+        crew.name = unit.name
+        crew.kind = unit.kind
+        crew.size = unit.crew_size
+        crew.designated = unit.designated
         if unit.department_id != incident.department_id:
             if not incident.guests.filter(department=unit.department_id).exists():
                 raise Invalid(f"{unit} belongs to {unit.department}. Give them access first.", field="unit")
@@ -83,13 +81,13 @@ def enter(
     _assign(crew, {"name": crew.name, **details})
     crew.save()
     count = "an unknown number" if crew.size is None else crew.size
-    return crew, Entry(actor, "crew.joined", f"{crew} joined with a crew of {count}.", crew.as_data())
+    return crew, kinds.CREW_JOINED.new(actor, f"{crew} joined with a crew of {count}.", crew.as_data())
 
 
 def update_crew(crew: Crew, *, actor: Actor, **details: Any) -> None:
     """Change only the details that are named, so that two people's changes do not undo each other."""
     require_on(actor, crew.incident, *OPERATORS)
-    with accounting(crew.incident) as entries:
+    with accounting(crew.incident) as events:
         reread(crew)
         before = _assign(crew, details)
         # A crew that came out may still be listed as in the hot zone, so saying that again is news.
@@ -98,7 +96,7 @@ def update_crew(crew: Crew, *, actor: Actor, **details: Any) -> None:
         if before:
             crew.save(update_fields=list(before))
             summary = f"{crew}: {in_words(crew, before)}."
-            entries.append(Entry(actor, "crew.updated", summary, {**crew.as_data(), "before": before}))
+            events.append(kinds.CREW_UPDATED.new(actor, summary, {**crew.as_data(), "before": before}))
 
 
 def _assign(crew: Crew, details: Mapping[str, Any]) -> dict[str, Any]:
@@ -108,7 +106,8 @@ def _assign(crew: Crew, details: Mapping[str, Any]) -> dict[str, Any]:
     if division and not crew.incident.divisions.filter(pk=division.pk).exists():
         raise Invalid(f"{division} is not on this incident.", field="division")
     if "division" in details and crew.division_id != (division and division.pk):
-        before["division"], crew.division = crew.division_id, division
+        before["division"] = crew.division_id
+        crew.division = division
     return before
 
 
@@ -117,17 +116,15 @@ def release_crew(
 ) -> None:
     """Refused while any of its people may be unaccounted for, unless there is a reason."""
     require_on(actor, crew.incident, *OPERATORS)
-    reason, by = (
-        inputs.reason(override_reason, "override_reason"),
-        inputs.text(override_by, "override_by", 120),
-    )
-    with accounting(crew.incident) as entries:
+    reason = inputs.reason(override_reason, "override_reason")
+    by = inputs.text(override_by, "override_by", 120)
+    with accounting(crew.incident) as events:
         reread(crew)
-        entries += reactions.crew_leaving(crew, actor, reason, by)
+        events += reactions.crew_leaving(crew, actor, reason, by)
         standing.require_seen(crew.incident_id, seen)
         crew.released_at = timezone.now()
         crew.save(update_fields=["released_at"])
-        entries.append(Entry(actor, "crew.released", f"{crew} was released.", crew.as_data()))
+        events.append(kinds.CREW_RELEASED.new(actor, f"{crew} was released.", {**crew.as_data()}))
         stop_outputs(
             Output.objects.filter(order__incident=crew.incident, crew=crew), "Its unit was released."
         )

@@ -1,8 +1,8 @@
 """Divisions and groups. A crew is put in one with `update_crew`."""
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
 from evacportal.common.errors import Conflict
+from incidents import kinds
 from incidents.access import OPERATORS, changing, require_on
 from incidents.models import Division, Incident
 from incidents.validation import assign, in_words
@@ -15,34 +15,33 @@ def add_division(incident: Incident, name: str, *, actor: Actor, **details: str)
     require_on(actor, incident, *OPERATORS)
     division = Division(incident=incident)
     assign(division, {"name": name, **details}, Division.DETAILS)
-    with changing(incident) as entries:
+    with changing(incident) as events:
         if incident.divisions.count() >= MAX_DIVISIONS:
             raise Conflict(f"An incident has at most {MAX_DIVISIONS} divisions.", code="too_many_divisions")
         _save(division)
         under = f", under {division.supervisor}" if division.supervisor else ""
-        entries.append(Entry(actor, "division.added", f"{division} was set up{under}.", division.as_data()))
+        events.append(kinds.DIVISION_ADDED.new(actor, f"{division} was set up{under}.", division.as_data()))
     return division
 
 
 def update_division(division: Division, *, actor: Actor, **details: str) -> None:
     require_on(actor, division.incident, *OPERATORS)
-    with changing(division.incident) as entries:
+    with changing(division.incident) as events:
         _reread(division)
-        if before := assign(division, details, Division.DETAILS):
+        before = assign(division, details, Division.DETAILS)
+        if before:
             _save(division)
-            summary, data = (
-                f"{division}: {in_words(division, before)}.",
-                {**division.as_data(), "before": before},
-            )
-            entries.append(Entry(actor, "division.updated", summary, data))
+            summary = f"{division}: {in_words(division, before)}."
+            data: kinds.DivisionUpdated = {**division.as_data(), "before": before}
+            events.append(kinds.DIVISION_UPDATED.new(actor, summary, data))
 
 
 def remove_division(division: Division, *, actor: Actor) -> None:
     """Its crews stay on the incident, in no division."""
     require_on(actor, division.incident, *OPERATORS)
-    with changing(division.incident) as entries:
+    with changing(division.incident) as events:
         _reread(division)
-        entries.append(Entry(actor, "division.removed", f"{division} was stood down.", division.as_data()))
+        events.append(kinds.DIVISION_REMOVED.new(actor, f"{division} was stood down.", division.as_data()))
         division.delete()
 
 

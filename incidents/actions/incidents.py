@@ -9,11 +9,10 @@ from evacportal.agencies.access import ENGINE, Actor, require
 from evacportal.agencies.models import Department, Unit
 from evacportal.audit import trail
 from evacportal.audit.models import Chain
-from evacportal.audit.trail import Entry
 from evacportal.common.errors import Invalid
 from evacportal.common.text import one_line
 from hardware.models import Channel
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import reactions, standing
 from incidents.actions import channels as channel_actions
@@ -44,31 +43,49 @@ def open_incident(
     incident = Incident(department=department, opened_at=timezone.now())
     fields = (*PLACEHOLDERS, "commander", "drill")
     assign(incident, {"address": address, **details}, fields)
-    data = {name: getattr(incident, name) for name in fields}
-    data |= {"department": department.name, "time_zone": department.time_zone}
-    data["versions"] = list(playbook_for(department).version_ids)
+    versions = list(playbook_for(department).version_ids)
     with transaction.atomic():
         incident.chain = Chain.objects.create(kind=Chain.Kind.INCIDENT, agency=department)
         incident.save()
         summary = f"{'Drill' if incident.is_drill else 'Incident'} opened at {incident.address}."
-        entries = [Entry(actor, "incident.opened", summary, {"incident": incident.pk, **data})]
-        entries += [crew_actions.enter(incident, unit, actor, {})[1] for unit in dict.fromkeys(units)]
-        entries += [
+        events = [kinds.INCIDENT_OPENED.new(actor, summary, _opening(incident, versions))]
+        events += [crew_actions.enter(incident, unit, actor, {})[1] for unit in dict.fromkeys(units)]
+        events += [
             channel_actions.enter(incident, channel, "", actor)[1] for channel in dict.fromkeys(channels)
         ]
-        trail.append_all(incident.chain, entries)
+        trail.append_all(incident.chain, events)
         audio.render_soon(incident)
     return incident
+
+
+def _opening(incident: Incident, versions: list[int]) -> kinds.Opened:
+    return {
+        "incident": incident.pk,
+        "department": incident.department.name,
+        "time_zone": incident.department.time_zone,
+        "address": incident.address,
+        "box": incident.box,
+        "hazard": incident.hazard,
+        "area": incident.area,
+        "muster_point": incident.muster_point,
+        "commander": incident.commander,
+        "drill": incident.drill,
+        "versions": versions,
+    }
 
 
 def update_incident(incident: Incident, *, actor: Actor, **facts: str) -> None:
     """Change only the facts that are named, so that two people's changes do not undo each other."""
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as entries:
-        if before := assign(incident, facts, PLACEHOLDERS):
+    with changing(incident) as events:
+        before = assign(incident, facts, PLACEHOLDERS)
+        if before:
             incident.save(update_fields=list(before))
-            data = {"before": before, "after": {name: getattr(incident, name) for name in before}}
-            entries.append(Entry(actor, "incident.updated", f"Changed: {in_words(incident, before)}.", data))
+            data: kinds.Updated = {
+                "before": before,
+                "after": {name: getattr(incident, name) for name in before},
+            }
+            events.append(kinds.INCIDENT_UPDATED.new(actor, f"Changed: {in_words(incident, before)}.", data))
             audio.render_soon(incident)
 
 
@@ -76,12 +93,14 @@ def transfer_command(incident: Incident, commander: str, *, actor: Actor) -> Non
     require_on(actor, incident, *OPERATORS)
     if not one_line(commander):
         raise Invalid("Name who has command.", field="commander")
-    with changing(incident) as entries:
-        if before := assign(incident, {"commander": commander}, ["commander"]):
+    with changing(incident) as events:
+        before = assign(incident, {"commander": commander}, ["commander"])
+        if before:
             incident.save(update_fields=["commander"])
-            old, new = before["commander"], incident.commander
+            old = before["commander"]
+            new = incident.commander
             summary = f"Command passed from {old} to {new}." if old else f"{new} took command."
-            entries.append(Entry(actor, "command.transferred", summary, {"before": old, "after": new}))
+            events.append(kinds.COMMAND_TRANSFERRED.new(actor, summary, {"before": old, "after": new}))
 
 
 def close_incident(
@@ -94,20 +113,18 @@ def close_incident(
 ) -> None:
     """Refused while anyone is unaccounted for, unless a supervisor gives a reason. Stops what is sounding."""
     require(actor, incident.department_id, *OPERATORS)
-    reason, by = (
-        inputs.reason(override_reason, "override_reason"),
-        inputs.text(override_by, "override_by", 120),
-    )
+    reason = inputs.reason(override_reason, "override_reason")
+    by = inputs.text(override_by, "override_by", 120)
     with transaction.atomic():
-        with changing(incident) as entries:
-            entries += reactions.closing(incident, actor, reason, by)
+        with changing(incident) as events:
+            events += reactions.closing(incident, actor, reason, by)
             standing.require_seen(incident.pk, seen)
             unaccounted = standing.unaccounted(incident.pk)
             for order in incident.orders.filter(finished_at=None):
-                entries += request_stop(order, ENGINE, why="The incident was closed.")
+                events += request_stop(order, ENGINE, why="The incident was closed.")
             incident.closed_at = timezone.now()
             incident.save(update_fields=["closed_at"])
             summary = "Incident closed with people unaccounted for." if unaccounted else "Incident closed."
-            entries.append(Entry(actor, "incident.closed", summary, {"unaccounted": unaccounted}))
+            events.append(kinds.INCIDENT_CLOSED.new(actor, summary, {"unaccounted": unaccounted}))
             audio.discard_unused(incident)
         sealing.closed(incident)

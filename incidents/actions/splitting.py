@@ -3,10 +3,10 @@
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.common.text import counted
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, require_on
 from incidents.accountability.facts import names_in, place_of
 from incidents.accountability.reading import assessment_of
@@ -20,7 +20,7 @@ def split_crew(crew: Crew, people: int, *, actor: Actor, name: str = "", who: st
     """Some of its people become a crew of their own, with no horn. `who` names them."""
     incident = crew.incident
     require_on(actor, incident, *OPERATORS)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         reread(crew)
         require_room(incident)
         _require_people(crew, people, keeping=1)
@@ -32,8 +32,8 @@ def split_crew(crew: Crew, people: int, *, actor: Actor, name: str = "", who: st
         if incident.crews.filter(released_at=None, name__iexact=team.name, home=team.home).exists():
             raise Invalid(f"{team} is on this incident already. Choose another name.", field="name")
         team.save()
-        entries.append(Entry(actor, "crew.joined", f"{team} was split from {crew}.", team.as_data()))
-        entries.append(_move(crew, team, people, who, actor))
+        events.append(kinds.CREW_JOINED.new(actor, f"{team} was split from {crew}.", team.as_data()))
+        events.append(_move(crew, team, people, who, actor))
     return team
 
 
@@ -43,7 +43,7 @@ def move_people(crew: Crew, to: Crew, *, actor: Actor, people: int = 1, who: str
     require_on(actor, incident, *OPERATORS)
     if to.incident_id != incident.pk or to.pk == crew.pk:
         raise Invalid("Choose another unit of this incident.", field="to")
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         reread(crew)
         reread(to)
         _require_people(crew, people, keeping=0)
@@ -51,12 +51,12 @@ def move_people(crew: Crew, to: Crew, *, actor: Actor, people: int = 1, who: str
             fault = "is not known. Set it first" if to.size is None else f"would be over {MAX_HEAD_COUNT}"
             raise Invalid(f"The head count of {to} {fault}.", field="to")
         status = assessment_of(incident.pk).crews[crew.pk]
-        entries.append(_move(crew, to, people, who, actor))
+        events.append(_move(crew, to, people, who, actor))
         if crew.split_from_id and not (crew.size or status.missing or status.holds):
             crew.released_at = timezone.now()
             crew.save(update_fields=["released_at"])
-            data = {**crew.as_data(), "merged": True}
-            entries.append(Entry(actor, "crew.released", f"{crew} was merged into {to}.", data))
+            data: kinds.CrewReleased = {**crew.as_data(), "merged": True}
+            events.append(kinds.CREW_RELEASED.new(actor, f"{crew} was merged into {to}.", data))
 
 
 def _require_people(crew: Crew, people: int, *, keeping: int) -> None:
@@ -73,15 +73,17 @@ def _free_name(origin: Crew) -> str:
     return next(name for suffix in suffixes if (name := f"{origin.name[:55]} {suffix}") not in taken)
 
 
-def _move(source: Crew, target: Crew, people: int, who: str, actor: Actor) -> Entry:
+def _move(source: Crew, target: Crew, people: int, who: str, actor: Actor) -> NewEvent:
     who = inputs.text(who, "who", 200)
-    going, staying = names_in(who, people), names_in(source.names, MAX_HEAD_COUNT)
+    going = names_in(who, people)
+    staying = names_in(source.names, MAX_HEAD_COUNT)
     if any(place_of(name, staying) is not None for name in going):
         source.names = ", ".join(name for name in staying if place_of(name, going) is None)
     assign(target, {"names": ", ".join(filter(None, [target.names, who]))}, ["names"])
-    source.size, target.size = (source.size or 0) - people, (target.size or 0) + people
+    source.size = (source.size or 0) - people
+    target.size = (target.size or 0) + people
     Crew.objects.bulk_update([source, target], ["size", "names"])
     summary = f"{who or counted(people, 'person', 'people')} moved from {source} to {target}."
     summary += f" They now have {source.size} and {target.size}."
-    data = {**source.as_data(), "to": target.as_data(), "people": people, "who": who}
-    return Entry(actor, "crew.moved", summary, data)
+    data: kinds.CrewMoved = {**source.as_data(), "to": target.as_data(), "people": people, "who": who}
+    return kinds.CREW_MOVED.new(actor, summary, data)

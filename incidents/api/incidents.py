@@ -17,7 +17,7 @@ from evacportal.api.paging import Paging
 from evacportal.api.scoping import ScopedViewSet
 from evacportal.audit.models import Event
 from incidents import actions
-from incidents.access import visible_incident
+from incidents.access import incident_to_signal, visible_incident
 from incidents.api import serializers as shapes
 from incidents.api.orders import IDEMPOTENCY_KEY, PLACED, placed_response, received, stop_options
 from incidents.models import Crew, Division, Incident, IncidentChannel
@@ -51,7 +51,8 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
     filterset_class = IncidentFilter
 
     def get_object(self) -> Incident:
-        return visible_incident(user_of(self.request), int(self.kwargs["pk"]))
+        find = incident_to_signal if self.action in ("orders", "stop") else visible_incident
+        return find(user_of(self.request), int(self.kwargs["pk"]))
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return (
@@ -85,7 +86,8 @@ class IncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
     @action(["post"], detail=True)
     def orders(self, request: Request, pk: str) -> Response:
         """Order a signal. A retry with the same Idempotency-Key answers 200 with the first order."""
-        incident, key = self.get_object(), request.headers.get("Idempotency-Key", "")
+        incident = self.get_object()
+        key = request.headers.get("Idempotency-Key", "")
         # Only a serializer that is bound to the data has plain words for a body of `null`.
         empty = request.data is None
         body = self.validated(shapes.NewOrderSerializer) if empty else _NEW_ORDER.run_validation(request.data)

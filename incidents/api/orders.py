@@ -64,7 +64,8 @@ class OrderViewSet(mixins.RetrieveModelMixin, ScopedViewSet):
     @action(["post"], detail=True)
     def repeat(self, request: Request, pk: str) -> Response:
         """A new performance of the same signal. Its horn keeps any silence that the SOP requires."""
-        order, key = self.get_object(), request.headers.get("Idempotency-Key", "")
+        order = self.get_object()
+        key = request.headers.get("Idempotency-Key", "")
         body = self.validated(shapes.RepeatSerializer)
         return placed_response(
             actions.repeat_order(

@@ -37,7 +37,8 @@ class WebhookForm(forms.ModelForm):
 
     def clean(self) -> None:
         """Asks what the action will ask, so that a refusal keeps what was typed."""
-        given, webhook = self.cleaned_data, self.instance
+        given = self.cleaned_data
+        webhook = self.instance
         agency_id = given["agency"].pk if "agency" in given else webhook.agency_id
         try:
             if "url" in given and "url" in self.changed_data:

@@ -21,9 +21,11 @@ def cad_summary(incident: Incident) -> CadSummary | None:
     link = CadIncident.objects.filter(incident=incident).first()
     if link is None:
         return None
-    expected, held = [], [Memory(link.said).held(name) for name in ("status", "drill")]
+    expected = []
+    held = [Memory(link.said).held(name) for name in ("status", "drill")]
     for row in link.units.select_related("crew"):
-        memory, crew = Memory(row.said), row.crew
+        memory = Memory(row.said)
+        crew = row.crew
         if crew and not crew.released_at:
             held += [memory.held("status"), memory.held("size") if crew.size != memory.value("size") else ""]
         elif memory.value("status") in {UnitStatus.DISPATCHED, UnitStatus.EN_ROUTE}:

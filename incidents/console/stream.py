@@ -18,7 +18,7 @@ from django.db import connection
 
 from incidents import readiness
 from incidents.console import state
-from incidents.console.watching import Lookout, Picture, Seen, encode
+from incidents.console.watching import ChangePoller, IncidentSnapshot, Snapshot, encode
 
 logger = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ class Watcher:
         self._status: object = None
         self._beaten = 0.0
 
-    def news(self, picture: Picture) -> str:
+    def news(self, picture: Snapshot) -> str:
         visible, cards = picture.view_of(self.grant.agencies)
         return "".join(
             [
@@ -73,7 +73,7 @@ class Watcher:
     def beat_is_due(self) -> bool:
         return time.monotonic() - self._beaten >= BEAT_SECONDS
 
-    def _incidents(self, picture: Picture, visible: dict[int, Seen]) -> Iterator[str]:
+    def _incidents(self, snapshot: Snapshot, visible: dict[int, IncidentSnapshot]) -> Iterator[str]:
         for pk in self.grant.asked:
             if pk in self.grant.incidents and pk in visible:
                 seq, sent = self._sent.get(pk, (0, {}))
@@ -96,11 +96,12 @@ class Watcher:
             yield from (_event("card", card) for pk, card in cards.items() if self._cards.get(pk) != card)
         self._cards = cards
 
-    def _beat(self, picture: Picture) -> Iterator[str]:
+    def _beat(self, snapshot: Snapshot) -> Iterator[str]:
         """Sent only after a look at the database succeeded, so silence means that the screen is stale."""
-        faults, alarms, cards = status = picture.faults, self.grant.alarms, list(self._cards)
+        faults, alarms, cards = status = snapshot.faults, self.grant.alarms, list(self._cards)
         if status != self._status or self.beat_is_due:
-            self._status, self._beaten = status, time.monotonic()
+            self._status = status
+            self._beaten = time.monotonic()
             beat = {"faults": faults, "workers": readiness.NO_WORKER not in faults, "alarms": alarms}
             yield _event("beat", encode({"now": time.time(), **beat, "open": cards}))
 
@@ -114,8 +115,8 @@ class Hub:
 
     def __init__(self) -> None:
         self.watchers: set[Watcher] = set()
-        self.pictures: dict[Watcher, Picture] = {}
-        self._shown: dict[Watcher, tuple[Picture, Grant]] = {}
+        self.snapshots: dict[Watcher, Snapshot] = {}
+        self._shown: dict[Watcher, tuple[Snapshot, Grant]] = {}
         self._task: asyncio.Task[None] | None = None
 
     def join(self, watcher: Watcher) -> None:
@@ -125,16 +126,17 @@ class Hub:
 
     def leave(self, watcher: Watcher) -> None:
         self.watchers.discard(watcher)
-        self.pictures.pop(watcher, None)
+        self.snapshots.pop(watcher, None)
         self._shown.pop(watcher, None)
 
     async def _watch(self) -> None:
-        thread, lookout = ThreadPoolExecutor(1, "console-lookout"), Lookout()
+        thread = ThreadPoolExecutor(1, "console-poller")
+        poller = ChangePoller()
         try:
             while self.watchers:
                 began = time.monotonic()
                 try:
-                    await self._look(thread, lookout)
+                    await self._look(thread, poller)
                 except Exception:
                     logger.exception("The consoles could not be brought up to date.")
                     thread.submit(_disconnect)
@@ -145,17 +147,18 @@ class Hub:
             thread.submit(_disconnect)
             thread.shutdown(wait=False)
 
-    async def _look(self, thread: ThreadPoolExecutor, lookout: Lookout) -> None:
+    async def _look(self, thread: ThreadPoolExecutor, poller: ChangePoller) -> None:
         grants = {watcher: watcher.grant for watcher in self.watchers}
         incidents = {pk for grant in grants.values() for pk in grant.incidents}
         agencies = {pk for grant in grants.values() if grant.board for pk in grant.agencies}
-        picture = await asyncio.wrap_future(thread.submit(lookout.look, incidents, agencies))
+        snapshot = await asyncio.wrap_future(thread.submit(poller.look, incidents, agencies))
         for watcher, grant in grants.items():
             if watcher not in self.watchers or watcher.grant is not grant:
                 continue
-            shown_picture, shown_grant = self._shown.get(watcher, (None, None))
-            if shown_picture is not picture or shown_grant is not grant or watcher.beat_is_due:
-                self.pictures[watcher], self._shown[watcher] = picture, (picture, grant)
+            shown_snapshot, shown_grant = self._shown.get(watcher, (None, None))
+            if shown_snapshot is not snapshot or shown_grant is not grant or watcher.beat_is_due:
+                self.snapshots[watcher] = snapshot
+                self._shown[watcher] = (snapshot, grant)
                 watcher.woken.set()
 
 
@@ -193,8 +196,8 @@ class Streams:
     async def _feed(self, watcher: Watcher, send: Send) -> None:
         while await watcher.woken.wait():
             watcher.woken.clear()
-            picture = self.hub.pictures.pop(watcher, None)
-            if picture and (news := watcher.news(picture)):
+            snapshot = self.hub.snapshots.pop(watcher, None)
+            if snapshot and (news := watcher.news(snapshot)):
                 await send({"type": "http.response.body", "body": news.encode(), "more_body": True})
 
     async def _recheck(self, watcher: Watcher, scope: Message) -> None:
@@ -205,7 +208,7 @@ class Streams:
                 return
             if grant != watcher.grant:
                 watcher.grant = grant
-                self.hub.pictures.pop(watcher, None)
+                self.hub.snapshots.pop(watcher, None)
 
     async def _ask(self, scope: Message) -> tuple[Grant | None, list[Message]]:
         reply: list[Message] = []

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404, render
@@ -20,7 +20,6 @@ from evacportal.agencies.access import Actor, actor_of, user_of
 from evacportal.agencies.models import Department, Member, Role, Unit, User
 from evacportal.audit import alarms
 from evacportal.audit.models import Alarm
-from evacportal.prepared import prepared
 from hardware.models import Channel, Horn
 from hardware.simulators.panel import groups_for
 from incidents import readiness
@@ -66,7 +65,8 @@ def board(request: HttpRequest) -> HttpResponse:
 @require_GET
 @never_cache
 def incident(request: HttpRequest, pk: int) -> HttpResponse:
-    shown, actor = visible_incident(user_of(request), pk), actor_of(request)
+    shown = visible_incident(user_of(request), pk)
+    actor = actor_of(request)
     context = {
         "incident": shown,
         "boot": {**_boot(request), "id": pk, "may": _powers(actor, shown), "incident": state.whole(pk)},
@@ -76,7 +76,8 @@ def incident(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _boot(request: HttpRequest) -> dict[str, Any]:
-    user, faults = user_of(request), readiness.system_faults()
+    user = user_of(request)
+    faults = readiness.system_faults()
     get_token(request)
     status = {"faults": faults, "workers": readiness.NO_WORKER not in faults, "alarms": _alarms(user)}
     return {"user": user.pk, "now": time.time(), "status": status, "csrf_cookie": settings.CSRF_COOKIE_NAME}
@@ -87,14 +88,14 @@ def _alarms(user: User) -> list[dict[str, Any]]:
     return [{"message": one.message, "url": reverse("audit:clear-alarm", args=[one.pk])} for one in standing]
 
 
-@prepared
-def _standing_alarms(agencies: list[int]) -> QuerySet[Alarm]:
-    return Alarm.objects.filter(agency__in=agencies, cleared_at=None)[:5]
+def _standing_alarms(agencies: list[int]) -> list[Alarm]:
+    return list(Alarm.objects.filter(agency__in=agencies, cleared_at=None)[:5])
 
 
 def _powers(actor: Actor, shown: Incident) -> dict[str, Any]:
     """Only what to offer. The actions decide what is allowed."""
-    user, owner = actor.user, shown.department_id
+    user = actor.user
+    owner = shown.department_id
     assert user
     member = holds_on(actor, shown, Role.MEMBER)
     units = Member.objects.filter(user=user, active=True).exclude(unit=None).values_list("unit", flat=True)
@@ -121,7 +122,8 @@ def stream(request: HttpRequest) -> HttpResponse:
         user = None
     if not isinstance(user, User):
         return _refusal(401, "not_authenticated", "Sign in, or send a Bearer token that is still good.")
-    named, on_board = request.GET.get("incidents", ""), request.GET.get("board") == "1"
+    named = request.GET.get("incidents", "")
+    on_board = request.GET.get("board") == "1"
     if named.count(",") >= MOST_WATCHED or not _IDS.fullmatch(named) or not (named or on_board):
         return _refusal(400, "invalid", f"Ask for board=1, or for incidents=1,2 (at most {MOST_WATCHED}).")
     asked = sorted({int(pk) for pk in named.split(",") if pk})
@@ -132,10 +134,9 @@ def stream(request: HttpRequest) -> HttpResponse:
     return JsonResponse({**grant, "board": on_board, "alarms": _alarms(user)})
 
 
-@prepared
-def _allowed(agencies: list[int], asked: list[int]) -> QuerySet[Any, int]:
+def _allowed(agencies: list[int], asked: list[int]) -> list[int]:
     """Every open console asks again every few seconds."""
-    return Incident.objects.visible_in(agencies).filter(pk__in=asked).values_list("pk", flat=True)
+    return list(Incident.objects.visible_in(agencies).filter(pk__in=asked).values_list("pk", flat=True))
 
 
 def _refusal(status: int, code: str, detail: str) -> JsonResponse:

@@ -77,7 +77,8 @@ def _populate(password_hash: str) -> None:
             actor=SYSTEM,
         )
         equip(department, units, CHANNELS)
-        author, approver = people[Role.ADMINISTRATOR], people[Role.APPROVER]
+        author = people[Role.ADMINISTRATOR]
+        approver = people[Role.APPROVER]
         since = timezone.now() - IN_FORCE_FOR
         version = install_example(department, slug, author=author, approver=approver, effective_at=since)
         configure_procedure(version.procedure, actor=SYSTEM, share_signals=True)
@@ -102,7 +103,8 @@ def _username(agency: Agency, role: Role) -> str:
 
 
 def _access(department: Department, known: dict[str, str]) -> dict[str, dict[str, str]]:
-    tokens, users = {}, {}
+    tokens = {}
+    users = {}
     for role, (key, _, _) in PEOPLE.items():
         user = User.objects.filter(username=_username(department, role)).first()
         if user and user.holds(department.pk, role):  # Someone trying the demo may have taken the role away.

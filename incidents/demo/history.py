@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from evacportal.agencies.models import Department
-from incidents.demo.stage import Stage
+from incidents.demo.stage import Reenactment
 from incidents.demo.stories import STORIES
 from incidents.models import Incident
 from incidents.orders import audio
@@ -23,7 +23,7 @@ def add_past_incidents() -> None:
         day = timezone.localtime(timezone=department.zone) - timedelta(days=days_ago)
         start = day.replace(hour=hour, minute=7 + days_ago % 40)
         if playbook_for(department, start).find("evacuate"):
-            with transaction.atomic(), Stage(department, start) as stage:
+            with transaction.atomic(), Reenactment(department, start) as stage:
                 story(stage)
             audio.discard_unused(stage.incident)  # Speech that was made ahead, once it had committed.
             figures.refresh(stage.incident)

@@ -9,8 +9,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Department, Role, User
-from evacportal.audit.trail import Entry
-from incidents import actions
+from incidents import actions, kinds
 from incidents.access import changing
 from incidents.actions import accountability
 from incidents.clock import Stamp
@@ -22,13 +21,14 @@ FICTION = "Fiction: scripted for the demo. No device was driven."
 LATENCY = 0.04
 
 
-class Stage:
+class Reenactment:
     """While it is entered, this process's clock stands where the story is."""
 
     incident: Incident
 
     def __init__(self, department: Department, start: datetime) -> None:
-        self.department, self.now = department, start.astimezone(UTC)
+        self.department = department
+        self.now = start.astimezone(UTC)
         self.dispatcher, self.officer = self._person(Role.DISPATCHER), self._person(Role.SAFETY_OFFICER)
         self._clock = mock.patch.object(timezone, "now", side_effect=lambda: self.now)
 
@@ -65,19 +65,20 @@ class Stage:
     def perform(self, order: Order | None = None, dead: Collection[Crew] = ()) -> None:
         """Record the order (by default, the latest) as a worker would have, with these crews' horns dead."""
         order = order or self.incident.orders.latest("pk")
-        began, dead_crews = order.ordered_at + timedelta(seconds=LATENCY), {crew.pk for crew in dead}
+        began = order.ordered_at + timedelta(seconds=LATENCY)
+        dead_crews = {crew.pk for crew in dead}
         played = [
             step
             for output in order.outputs.exclude(device="")
             for step in _steps(order, output, began, output.crew_id in dead_crews)
         ]
         self.now = began + timedelta(seconds=order.timeline.seconds)
-        with changing(self.incident) as entries:
-            data = {"order": order.pk, "latency": LATENCY}
-            entries.append(Entry(SCRIPT, "order.started", f"{order} began. {FICTION}", data, began))
-            entries += steps.save(order, sorted(played, key=lambda step: step.offset), SCRIPT)
+        with changing(self.incident) as events:
+            data: kinds.Started = {"order": order.pk, "latency": LATENCY}
+            events.append(kinds.ORDER_STARTED.new(SCRIPT, f"{order} began. {FICTION}", data, began))
+            events += steps.save(order, sorted(played, key=lambda step: step.offset), SCRIPT)
             Order.objects.filter(pk=order.pk).update(started_at=began)
-            entries += ending.finish(order, Order.State.DONE)
+            events += ending.finish(order, Order.State.DONE)
 
     def confirm_by_hand(self, after: float, order: Order, crew: Crew) -> None:
         output = order.outputs.get(crew=crew)
@@ -107,14 +108,15 @@ def _steps(order: Order, output: Output, began: datetime, dead: bool) -> Iterato
         step = Step(output=output, index=slot.index, through=slot.index, offset=slot.start, detail=FICTION)
         step.at = began + timedelta(seconds=slot.start)
         if dead:
-            step.status, step.detail = (
-                Step.Status.FAILED,
-                f"The simulated horn refused the connection. {FICTION}",
-            )
+            step.status = Step.Status.FAILED
+            step.detail = f"The simulated horn refused the connection. {FICTION}"
         elif output.kind == Output.Kind.HORN:
-            step.status, step.seconds = Step.Status.CONFIRMED, slot.seconds
+            step.status = Step.Status.CONFIRMED
+            step.seconds = slot.seconds
         elif order.timeline.radio[slot.index].clip:
-            step.status, step.seconds = Step.Status.SENT, slot.seconds
+            step.status = Step.Status.SENT
+            step.seconds = slot.seconds
         else:
-            step.status, step.detail = Step.Status.FAILED, f"It could not be spoken. {FICTION}"
+            step.status = Step.Status.FAILED
+            step.detail = f"It could not be spoken. {FICTION}"
         yield step

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from evacportal.audit.models import Event
-from incidents import actions
+from incidents import actions, kinds
 from incidents.actions import accountability
-from incidents.demo.stage import Stage
+from incidents.demo.stage import Reenactment
 from incidents.models import Crew
 from incidents.review import actions as review
 
@@ -13,7 +13,7 @@ DAY = 24 * 3600
 CHIEF = "Chief Makebelieve"
 
 
-def silence_lifted_early(stage: Stage) -> None:
+def silence_lifted_early(stage: Reenactment) -> None:
     crews = stage.open("3 Pretend Wharf", "hot hot warm cold", commander=CHIEF)
     stage.evacuate(410, by="safety_officer")
     stage.count(crews[:3], pace=22)
@@ -24,7 +24,7 @@ def silence_lifted_early(stage: Stage) -> None:
     stage.after(2400, actions.close_incident, stage.incident)
 
 
-def drill(stage: Stage) -> None:
+def drill(stage: Reenactment) -> None:
     crews = stage.open("the Imaginary Training Tower", "hot hot warm warm", commander=CHIEF, drill="silent")
     stage.evacuate(300)
     stage.count(crews, pace=11)
@@ -34,7 +34,7 @@ def drill(stage: Stage) -> None:
     review.sign_off(stage.incident, "A fictional drill, with nothing to change.", actor=stage.officer)
 
 
-def raised_by_a_member(stage: Stage) -> None:
+def raised_by_a_member(stage: Reenactment) -> None:
     crews = stage.open("9 Nowhere Road", "warm hot hot cold", commander=CHIEF, hazard="Chimney leaning")
     order = stage.evacuate(655, by="any_member", dead=crews[3:])
     stage.confirm_by_hand(3, order, crews[3])
@@ -45,7 +45,7 @@ def raised_by_a_member(stage: Stage) -> None:
     stage.after(3100, actions.close_incident, stage.incident)
 
 
-def dead_horn_and_mayday(stage: Stage) -> None:
+def dead_horn_and_mayday(stage: Reenactment) -> None:
     crews = stage.open("14 Makebelieve Lane", "hot hot warm cold", commander=CHIEF, box="7-2")
     first, second, ladder, rescue = crews
     stage.after(60, actions.update_crew, second, assignment="Attack", last_location="Second floor, rear")
@@ -59,7 +59,7 @@ def dead_horn_and_mayday(stage: Stage) -> None:
     _review(stage)
 
 
-def _rescue(stage: Stage, crew: Crew, team: Crew) -> None:
+def _rescue(stage: Reenactment, crew: Crew, team: Crew) -> None:
     call = stage.after(
         9, accountability.declare_emergency, stage.incident, crew=crew, who="Firefighter Fictional"
     )
@@ -78,15 +78,16 @@ def _rescue(stage: Stage, crew: Crew, team: Crew) -> None:
     stage.after(3, accountability.tick_checklist, call, "clear")
 
 
-def _review(stage: Stage) -> None:
-    events, actor = Event.objects.filter(chain=stage.incident.chain_id), stage.officer
+def _review(stage: Reenactment) -> None:
+    events = Event.objects.filter(chain=stage.incident.chain_id)
+    actor = stage.officer
     stage.after(2 * DAY)
     horn = review.add_finding(
         stage.incident,
         "Demo Engine 2's horn did not sound",
         actor=actor,
         text="Its controller was dead, and nobody sounded the horn by hand. Its crew was the last out.",
-        events=events.filter(kind="step.failed").values_list("seq", flat=True),
+        events=events.filter(kind=kinds.STEP_FAILED).values_list("seq", flat=True),
     )
     backup = review.add_finding(
         stage.incident,

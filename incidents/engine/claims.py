@@ -4,14 +4,15 @@ import json
 from dataclasses import dataclass, field
 
 from django.conf import settings
-from django.db import connection, transaction
-from django.db.models import F, QuerySet
+from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE
 from evacportal.audit import trail
-from evacportal.audit.trail import Entry
-from evacportal.prepared import prepared
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
+from incidents import kinds
 from incidents.clock import Stamp, ticks
 from incidents.models import Order, Output
 from incidents.orders import audio, ending, holding, timing
@@ -48,14 +49,18 @@ def claim_new(order_id: int, worker: str) -> Claim | None:
     order = next(iter(_unclaimed(order_id)), None)
     if order is None:
         return None
-    outputs, clips = outputs_of(order_id), _clips(order)
+    outputs = outputs_of(order_id)
+    clips = _clips(order)
     with transaction.atomic():  # The age is judged only now: the write lock may have been a long time coming.
         waited = order.offset
         if max(abs(waited), _since_pressed(order)) <= settings.STALL_SECONDS:
             # With nothing to drive, a person has been following the prompts since the order was placed.
             offset = 0 if any(output.device for output in outputs) else waited
-            origin, made = Stamp.now(ago=offset), ticks()
-            order.epoch, order.origin, order.started_at = 1, origin.as_json(), timezone.now()
+            origin = Stamp.now(ago=offset)
+            made = ticks()
+            order.epoch = 1
+            order.origin = origin.as_json()
+            order.started_at = timezone.now()
             order.conductor_id = worker
             if _mark_claimed(order):
                 by_hand = ending.done_by_hand(order) if waited > timing.LEASE else {}
@@ -68,31 +73,31 @@ def _since_pressed(order: Order) -> float:
     """Its wait for a worker, and its time on the way to the database."""
     if not order.press:
         return order.offset
-    press, stored = Press.from_json(order.press), Stamp(*order.origin)
+    press = Press.from_json(order.press)
+    stored = Stamp(*order.origin)
     return order.offset + max(stored.ticks - press.received.ticks, stored.wall - (press.at or stored.wall), 0)
 
 
 def _mark_claimed(order: Order) -> bool:
     """If it was stopped, or its outputs changed, since it was read, the next sweep reads it anew."""
-    started = connection.ops.adapt_datetimefield_value(order.started_at)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "UPDATE incidents_order SET state = 'running', epoch = 1, conductor_id = %s, origin = %s, "
-            "started_at = %s WHERE id = %s AND epoch = 0 AND finished_at IS NULL AND revision = %s "
-            f"AND stop_offset IS {'NULL' if order.stop_offset is None else 'NOT NULL'}",
-            (order.conductor_id, json.dumps(order.origin), started, order.pk, order.revision),
-        )
-        return cursor.rowcount == 1
+    stopped = "NULL" if order.stop_offset is None else "NOT NULL"
+    changed = sql.update(
+        "UPDATE incidents_order SET state = 'running', epoch = 1, conductor_id = %s, origin = %s, "
+        "started_at = %s WHERE id = %s AND epoch = 0 AND finished_at IS NULL AND revision = %s "
+        f"AND stop_offset IS {stopped}",
+        *(order.conductor_id, json.dumps(order.origin), order.started_at, order.pk, order.revision),
+    )
+    return changed == 1
 
 
-@prepared
-def _unclaimed(order_id: int) -> QuerySet[Order]:
-    return Order.objects.select_related("incident").filter(pk=order_id, epoch=0, finished_at=None)
+def _unclaimed(order_id: int) -> list[Order]:
+    return sql.select(
+        Order, "t.id = %s AND t.epoch = 0 AND t.finished_at IS NULL", order_id, related="incident"
+    )
 
 
-@prepared
-def outputs_of(order_id: int) -> QuerySet[Output]:
-    return Output.objects.filter(order=order_id)
+def outputs_of(order_id: int) -> list[Output]:
+    return sql.select(Output, "order_id = %s ORDER BY id", order_id)
 
 
 def take_over(order_id: int, worker: str, lapse: Lapse) -> Claim | None:
@@ -111,13 +116,16 @@ def take_over(order_id: int, worker: str, lapse: Lapse) -> Claim | None:
         if not lapsed.update(epoch=F("epoch") + 1, conductor=worker, dropped_offset=None):
             return None
         order.epoch += 1
-        if why := _too_late(order, stalled):
+        why = _too_late(order, stalled)
+        if why:
             trail.append_all(chain, ending.miss(order, alive, why))
             return None
-        order.origin, made = Stamp.now(ago=offset).as_json(), ticks()
+        order.origin = Stamp.now(ago=offset).as_json()
+        made = ticks()
         Order.objects.filter(pk=order_id).update(origin=order.origin, state=Order.State.RUNNING)
-        trail.append_all(chain, [_takeover_entry(order, worker, offset, stalled)])
-        recorded, by_hand = ending.recorded_steps(order), ending.done_by_hand(order)
+        trail.append_all(chain, [_takeover_event(order, worker, offset, stalled)])
+        recorded = ending.recorded_steps(order)
+        by_hand = ending.done_by_hand(order)
         return Claim(order, outputs_of(order_id), clips, made, offset, alive, recorded, by_hand)
 
 
@@ -145,13 +153,18 @@ def _whereabouts(order: Order, lapse: Lapse) -> tuple[float, float, float]:
     # Both stamps are from the last conductor's own clock, so no other host's clock comes into it.
     last_beat = Stamp(*order.conductor.stamp).ticks - Stamp(*order.origin).ticks
     stalled = order.conductor.silent_for if lapse.watched is None else lapse.watched
-    return last_beat + stalled, max(last_beat, 0) + timing.AFTERLIFE, stalled
+    return last_beat + stalled, max(last_beat, 0) + timing.MAX_SEND_AFTER_HEARTBEAT, stalled
 
 
-def _takeover_entry(order: Order, worker: str, offset: float, stalled: float) -> Entry:
+def _takeover_event(order: Order, worker: str, offset: float, stalled: float) -> NewEvent:
     summary = f"Another worker took over {order} after {stalled:.1f} s with no conductor."
-    data = {"order": order.pk, "worker": worker, "offset": round(offset, 3), "stalled": round(stalled, 3)}
-    return Entry(ENGINE, "order.taken_over", summary, data)
+    data: kinds.TakenOver = {
+        "order": order.pk,
+        "worker": worker,
+        "offset": round(offset, 3),
+        "stalled": round(stalled, 3),
+    }
+    return kinds.ORDER_TAKEN_OVER.new(ENGINE, summary, data)
 
 
 def _clips(order: Order) -> dict[str, bytes]:

@@ -1,4 +1,4 @@
-"""A signal worker's threads: the stage, the recorder, the beat, the sweep and the look at the broker."""
+"""A signal worker's threads: the event loop, the recorder, the heartbeat, the sweep and the broker check."""
 
 import logging
 import threading
@@ -9,7 +9,6 @@ import redis
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 
-from evacportal import prepared
 from hardware import warmup
 from incidents.engine import claims
 from incidents.engine.lease import Lease
@@ -38,7 +37,7 @@ class Conductor:
         _spawn("recorder", self._recorder.run)
         _spawn("sweep", lambda: _forever("sweep", self._sweep_once))
         _spawn("beat", lambda: _forever("beat", self._beat_once))
-        _spawn("broker", lambda: _forever("look at the broker", self._ping_once))
+        _spawn("broker", lambda: _forever("broker check", self._ping_once))
         _spawn("warm", lambda: _forever("warm-up", _warm_once))
 
     def conduct(self, order_id: int) -> None:
@@ -54,12 +53,12 @@ class Conductor:
     def retire(self) -> None:
         """Finish what is nearly over, hand over the rest, and write the record."""
         self._lease.retired = True
-        deadline = time.monotonic() + timing.FAREWELL
+        deadline = time.monotonic() + timing.SHUTDOWN_GRACE
         while self._stage.performances and time.monotonic() < deadline:
             time.sleep(timing.SWEEP)
         self._stage.call(self._stage.drop_all)
         self._stage.answers(timing.FROZEN)
-        if not self._recorder.wait_until_written(timing.FAREWELL):
+        if not self._recorder.wait_until_written(timing.SHUTDOWN_GRACE):
             logger.error("This worker is stopping with steps that it could not record.")
         try:
             self._lease.beat()
@@ -88,7 +87,6 @@ class Conductor:
 
 
 def _warm_once() -> None:
-    prepared.compile_all()
     warmup.warm()
     connection.close()
     time.sleep(60)

@@ -36,11 +36,14 @@ class HornTrack(Track):
             await clock.until(slot.start)
             # The horn is held until its blast has ended, so that nothing else cuts it short.
             await clock.until(await self._blast(slot))
-            self.left, self.began = self.left[1:], None
+            self.left = self.left[1:]
+            self.began = None
 
     async def _blast(self, slot: Slot) -> float:
         """Returns when the sound ends."""
-        clock, best, pause = self.performance, None, RETRY_PAUSE
+        clock = self.performance
+        best = None
+        pause = RETRY_PAUSE
         deadline = slot.start + min(slot.seconds / 2, LONGEST_RETRY)
         while True:
             began = clock.now()

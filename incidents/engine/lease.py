@@ -1,4 +1,4 @@
-"""A worker's beat: its proof of life, and the lease on every order that it conducts."""
+"""A worker's heartbeat: its proof of life, and the lease on every order that it conducts."""
 
 import os
 import secrets

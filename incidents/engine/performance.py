@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from evacportal.agencies.access import ENGINE
-from evacportal.audit.trail import Entry
 from hardware.drivers.base import DeviceError
+from incidents import kinds
 from incidents.clock import ticks
 from incidents.engine.claims import Claim
 from incidents.engine.horn_track import HornTrack
@@ -49,7 +49,8 @@ class Performance:
 
     async def until(self, offset: float) -> None:
         """Every send follows this, so a worker that was frozen finds out before it sends."""
-        if (wait := offset - self.now()) > 0:
+        wait = offset - self.now()
+        if wait > 0:
             await asyncio.sleep(wait)
         self.check()
 
@@ -95,7 +96,7 @@ class Performance:
         try:
             await self._run()
         finally:
-            self._tracks.clear()  # They lead back here, which would keep the audio until a full collection.
+            self._tracks.clear()  # Break the reference cycle, so the clips are freed now.
 
     async def _run(self) -> None:
         self._resume()
@@ -113,12 +114,12 @@ class Performance:
     def _resume(self) -> None:
         """Begin with the outputs that already had their turn. A first claim resumes from nothing."""
         if self.order.epoch == 1 and (started := self.order.started_at):
-            data: dict[str, Any] = {
+            data: kinds.Started = {
                 "order": self.order.pk,
                 "latency": round((started - self.order.ordered_at).total_seconds(), 4),
+                "worker": self.order.conductor_id,
             }
-            data["worker"] = self.order.conductor_id
-            self.report(entry=Entry(ENGINE, "order.started", f"A worker began {self.order}.", data, started))
+            self.report(entry=kinds.ORDER_STARTED.new(ENGINE, f"A worker began {self.order}.", data, started))
         held = [
             output
             for output in self._outputs.values()
@@ -131,8 +132,10 @@ class Performance:
             self._begin(track)
 
     def _after_takeover(self, tracks: Sequence[Track]) -> None:
-        alive, now = self.claim.alive, self.claim.offset
-        radio_cut_at, radio_shift = float("inf"), 0.0
+        alive = self.claim.alive
+        now = self.claim.offset
+        radio_cut_at = float("inf")
+        radio_shift = 0.0
         for track in sorted(tracks, key=lambda track: isinstance(track, HornTrack)):
             horn = isinstance(track, HornTrack)
             # A horn that waits for the message still waits for it, so that it cannot mask the replay.
@@ -158,7 +161,8 @@ class Performance:
             if plan.shift and not self._stopping:
                 track.note_shift(plan.shift, "playing what was cut or overdue from its start")
                 if not horn and plan.shift > radio_shift:
-                    radio_cut_at, radio_shift = plan.slots[0].start - plan.shift, plan.shift
+                    radio_cut_at = plan.slots[0].start - plan.shift
+                    radio_shift = plan.shift
 
     def _follow_outputs(self) -> bool:
         """Act on what the sweep last read. Returns whether any output is still waiting for its device."""
@@ -184,7 +188,8 @@ class Performance:
         self._begin(track)
 
     def _keep_waiting(self, output: Output) -> bool:
-        played, why = self._played.get(output.pk, ()), self._why_stopped(output)
+        played = self._played.get(output.pk, ())
+        why = self._why_stopped(output)
         planned = [slot for slot in ending.planned_for(self.order, output) if slot.index not in played]
         if planned and not why and self.now() - planned[0].start < timing.LONGEST_WAIT:
             return True
@@ -222,24 +227,27 @@ class Performance:
 
     def _begin(self, track: Track) -> None:
         self._playing[track.output.pk] = playing = asyncio.create_task(track.play())
-        self._parts.add(part := asyncio.create_task(self._see_out(track, playing)))
+        self._parts.add(part := asyncio.create_task(self._finish_track(track, playing)))
         part.add_done_callback(self._part_ended)
 
-    async def _see_out(self, track: Track, playing: "asyncio.Task[None]") -> None:
+    async def _finish_track(self, track: Track, playing: "asyncio.Task[None]") -> None:
         """However a track ends, its record is closed and its device is passed on."""
-        output, more_to_say = track.output, False
+        output = track.output
+        more_to_say = False
         try:
             await asyncio.wait([playing])
             self._playing.pop(output.pk, None)
             why = self._halts.pop(output.pk, "")
             if why == CUT and self._is_announcement and isinstance(track, RadioTrack) and track.left:
                 track.interrupt(Step.Status.STOPPED, f"{CUT} This follows it, if it is still true.")
-                self._played[output.pk], more_to_say = set(), True
+                self._played[output.pk] = set()
+                more_to_say = True
             elif why:
                 await track.halt(why)
             else:
                 playing.result()
-                if more_to_say := bool(track.left):
+                more_to_say = bool(track.left)
+                if more_to_say:
                     self._played[output.pk] = set(range(track.left[0].index))
         except Exception as error:
             if not isinstance(error, DeviceError):

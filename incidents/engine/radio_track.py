@@ -25,7 +25,9 @@ class RadioTrack(Track):
         return channel_driver(self.output.wiring or {})
 
     async def play(self) -> None:
-        clock, may_replay, spoken = self.performance, True, False
+        clock = self.performance
+        may_replay = True
+        spoken = False
         while self.left:
             cues = scheduling.transmissions(
                 self.left, self.driver.lead_in + self.driver.tail + WORTH_RELEASING
@@ -51,7 +53,8 @@ class RadioTrack(Track):
         return self.performance.latest(self.output).contested
 
     async def _transmit(self, cues: list[Slot]) -> None:
-        first, keyed = cues[0].start, self.performance.now()
+        first = cues[0].start
+        keyed = self.performance.now()
         on_air = keyed + self.driver.lead_in
 
         def progress(seconds: float) -> None:
@@ -60,7 +63,8 @@ class RadioTrack(Track):
                 if seconds < cue.end - first - 0.001:
                     return
                 self.report(cue, Step.Status.SENT, self.began, seconds=cue.seconds, late=keyed - first)
-                self.left, self.began = self.left[1:], None
+                self.left = self.left[1:]
+                self.began = None
             if self._is_wanted() and self._is_between_plays(cues, first + seconds):
                 raise _Lending
 
@@ -71,7 +75,8 @@ class RadioTrack(Track):
         """Halfway through the pause or later, so that its silence serves as the tail."""
         if not self.left or self.began is not None or self.left[0] not in cues[1:]:
             return False
-        last, following = cues[cues.index(self.left[0]) - 1], self.left[0]
+        last = cues[cues.index(self.left[0]) - 1]
+        following = self.left[0]
         script = self.performance.order.timeline.radio
         return (
             script[last.index].play != script[following.index].play
@@ -79,7 +84,8 @@ class RadioTrack(Track):
         )
 
     def _audio(self, cues: list[Slot]) -> bytes:
-        claim, pcm = self.performance.claim, bytearray()
+        claim = self.performance.claim
+        pcm = bytearray()
         for cue in cues:
             begins = round((cue.start - cues[0].start) * SAMPLES_PER_SECOND) * SAMPLE_BYTES
             pcm += bytes(max(begins - len(pcm), 0))
@@ -87,8 +93,10 @@ class RadioTrack(Track):
         return bytes(pcm)
 
     def _fail(self, detail: str, *, replay: bool) -> None:
-        cue, now = self.left[0], self.performance.now()
-        began, self.began = now if self.began is None else self.began, None
+        cue = self.left[0]
+        now = self.performance.now()
+        began = now if self.began is None else self.began
+        self.began = None
         self.report(cue, Step.Status.FAILED, began, seconds=now - began, detail=detail, interrupted=replay)
         if replay:
             self.put_back(

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from django.db import InterfaceError, OperationalError, connection, transaction
 
 from evacportal.audit import trail
-from evacportal.audit.trail import Entry
-from evacportal.prepared import insert_all
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from incidents.models import Order, Output, Step
 from incidents.orders import ending, holding, settling, steps
 
@@ -24,11 +24,11 @@ RETRY_SECONDS = 0.25
 
 @dataclass(frozen=True)
 class Report:
-    """One thing that a conductor did. Steps and entries are facts, and stand even if its lease is gone."""
+    """One thing that a conductor did. Steps and events are facts, and stand even if its lease is gone."""
 
     order: Order
     step: Step | None = None
-    entry: Entry | None = None
+    entry: NewEvent | None = None
     shifted: Output | None = None
     released: Output | None = None
     finished: Order.State | None = None
@@ -62,7 +62,8 @@ class Recorder:
                 self._changed.wait_for(lambda: self._reports)
             time.sleep(GATHER_SECONDS)
             with self._changed:
-                reports, self._reports = self._reports, []
+                reports = self._reports
+                self._reports = []
             batches: dict[tuple[int, int], list[Report]] = {}
             for report in reports:
                 batches.setdefault((report.order.pk, report.order.epoch), []).append(report)
@@ -96,32 +97,34 @@ def write(batch: Sequence[Report], attempts: list[str]) -> None:
         if attempts and chain.events.filter(hash__in=attempts).exists():
             return
         found = [report.step for report in batch if report.step]
-        insert_all(found)
-        told = (steps.entry(order, report.step) if report.step else report.entry for report in batch)
-        entries = [entry for entry in told if entry]
+        sql.insert(found)
+        told = (steps.event_of(order, report.step) if report.step else report.entry for report in batch)
+        events = [event for event in told if event]
         changes = any(
             report.shifted or report.released or report.finished or report.requeued or report.off
             for report in batch
         )
         if changes and Order.objects.filter(pk=order.pk, epoch=order.epoch, finished_at=None).exists():
-            entries += _apply(order, batch)
-        if trail.append_all(chain, entries):
+            events += _apply(order, batch)
+        if trail.append_all(chain, events):
             attempts.append(chain.head_hash)
 
 
-def _apply(order: Order, batch: Sequence[Report]) -> list[Entry]:
+def _apply(order: Order, batch: Sequence[Report]) -> list[NewEvent]:
     holding.lock_devices_on(order.incident_id)
     Output.objects.bulk_update({report.off for report in batch if report.off}, ["off_owed"])
-    if finished := next((report.finished for report in batch if report.finished), None):
-        entries = ending.finish(order, finished)
+    finished = next((report.finished for report in batch if report.finished), None)
+    if finished:
+        events = ending.finish(order, finished)
     else:
         holding.release([report.released for report in batch if report.released])
-        entries = []
-        if requeued := [report.requeued for report in batch if report.requeued]:
+        events = []
+        requeued = [report.requeued for report in batch if report.requeued]
+        if requeued:
             for output in requeued:
                 output.order = order
             holding.requeue(requeued)
             # What was cut is given again only if it is still true.
-            entries += settling.settle(order.incident)
+            events += settling.settle(order.incident)
     Output.objects.bulk_update({report.shifted for report in batch if report.shifted}, ["shift"])
-    return entries
+    return events

@@ -68,7 +68,8 @@ class Stage:
         if ticks() - claim.made > timing.FROZEN:
             self.drops.put(Drop(order.pk, order.epoch, claim.alive))
             return
-        if earlier := self.performances.get(order.pk):
+        earlier = self.performances.get(order.pk)
+        if earlier:
             self.lose(earlier)
         if self._timer is None:
             self._awake, self._timer = ticks(), self._loop.call_later(TICK, self._tick)

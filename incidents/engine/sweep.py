@@ -1,4 +1,4 @@
-"""The look at every unfinished order, several times a second. It needs no broker."""
+"""Polls every unfinished order, several times a second. It needs no broker."""
 
 import logging
 from collections.abc import Callable
@@ -7,9 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from django.db import InterfaceError, OperationalError
-from django.db.models import QuerySet
 
-from evacportal.prepared import prepared
+from evacportal.common import sql
 from incidents.clock import ticks
 from incidents.engine import claims
 from incidents.engine.lease import Lease
@@ -22,7 +21,7 @@ from incidents.orders import timing
 logger = logging.getLogger(__name__)
 
 
-class Row(NamedTuple):
+class UnfinishedOrder(NamedTuple):
     pk: int
     epoch: int
     revision: int
@@ -32,9 +31,13 @@ class Row(NamedTuple):
     beats: int | None
 
 
-@prepared
-def _unfinished() -> QuerySet[Order, Any]:
-    return Order.objects.filter(finished_at=None).values_list(*Row._fields[:-1], "conductor__beats")
+def _unfinished() -> list[tuple[Any, ...]]:
+    """Every worker asks this 20 times a second."""
+    return sql.rows(
+        "SELECT o.id, o.epoch, o.revision, o.stop_offset, o.dropped_offset, o.conductor_id, w.beats "
+        "FROM incidents_order o LEFT JOIN incidents_worker w ON w.name = o.conductor_id "
+        "WHERE o.finished_at IS NULL ORDER BY o.id"
+    )
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Sweep:
     def run_once(self) -> bool:
         """Returns whether any order is unfinished."""
         mine = dict(self._stage.performances)  # Before the query, or a new claim would look lost.
-        rows = {row[0]: Row(*row) for row in _unfinished()}
+        rows = {row[0]: UnfinishedOrder(*row) for row in _unfinished()}
         if ticks() - self._last > timing.FROZEN:
             self._sightings = {}  # This worker was not watching, so it cannot say when a lease last moved.
         self._last = ticks()
@@ -83,35 +86,38 @@ class Sweep:
                     break  # Stop must not wait behind a long row of claims.
         return bool(rows)
 
-    def _follow(self, performance: Performance, row: Row | None) -> None:
+    def _follow(self, performance: Performance, row: UnfinishedOrder | None) -> None:
         order = performance.order
         if row is None or row.epoch != order.epoch:
             self._stage.call(self._stage.lose, performance)
         elif (row.revision, row.stop_offset) != (order.revision, order.stop_offset):
             outputs = claims.outputs_of(order.pk) if row.revision != order.revision else None
-            order.revision, order.stop_offset = row.revision, row.stop_offset
+            order.revision = row.revision
+            order.stop_offset = row.stop_offset
             self._stage.call(partial(performance.update, stop=row.stop_offset is not None, outputs=outputs))
 
-    def _let_go_of_orphans(self, idle: list[Row]) -> None:
+    def _let_go_of_orphans(self, idle: list[UnfinishedOrder]) -> None:
         """An order can be this worker's and yet not be playing: a claim's commit landed, and its answer was
         lost. The lease would go on covering it, so nobody else would ever take it."""
         ours = [row for row in idle if row.conductor == self._lease.name and row.dropped_offset is None]
         orphans = [row for row in ours if not self._recorder.is_writing(row.pk)]
         self._orphaned = {row.pk: self._orphaned.get(row.pk, ticks()) for row in orphans}
         for row in orphans:
-            if (alone := ticks() - self._orphaned[row.pk]) > timing.LEASE:
+            alone = ticks() - self._orphaned[row.pk]
+            if alone > timing.LEASE:
                 self._stage.drops.put(Drop(row.pk, row.epoch, Order.objects.get(pk=row.pk).offset - alone))
                 del self._orphaned[row.pk]
 
-    def _sighting(self, row: Row) -> Sighting:
-        value, earlier = (row.epoch, row.beats), self._sightings.get(row.pk)
+    def _sighting(self, row: UnfinishedOrder) -> Sighting:
+        value = (row.epoch, row.beats)
+        earlier = self._sightings.get(row.pk)
         if earlier and earlier.value == value:
             return earlier
         return Sighting(
             value, ticks(), self._lease.beats, earlier is not None and earlier.value[0] == row.epoch
         )
 
-    def _rescue(self, row: Row, seen: Sighting) -> None:
+    def _rescue(self, row: UnfinishedOrder, seen: Sighting) -> None:
         if row.epoch == 0:
             self._conduct(row.pk)
             return
@@ -119,5 +125,6 @@ class Sweep:
         lapsed = still_for >= timing.LEASE and self._lease.beats - seen.own_beats >= timing.LEASE_BEATS
         if lapsed or row.dropped_offset is not None:
             lapse = claims.Lapse(row.epoch, row.beats, still_for if seen.saw_it_move else None)
-            if claim := claims.take_over(row.pk, self._lease.name, lapse):
+            claim = claims.take_over(row.pk, self._lease.name, lapse)
+            if claim:
                 self._stage.call(self._stage.begin, claim)

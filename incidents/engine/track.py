@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE
-from evacportal.audit.trail import Entry
+from incidents import kinds
 from incidents.engine.claims import Claim
 from incidents.models import Order, Output, Step
 from incidents.orders import scheduling
@@ -81,13 +81,13 @@ class Track(ABC):
     def note_shift(self, by: float, why: str) -> None:
         output = self.output
         output.shift = (output.shift or 0) + by
-        data = {
+        data: kinds.OutputShifted = {
             "order": output.order_id,
             "output": output.pk,
             "name": output.name,
             "shift": round(output.shift, 3),
         }
-        entry = Entry(
-            ENGINE, "output.shifted", f"{output}: {why}, {by:.1f} s later than planned.", data, timezone.now()
+        entry = kinds.OUTPUT_SHIFTED.new(
+            ENGINE, f"{output}: {why}, {by:.1f} s later than planned.", data, timezone.now()
         )
         self.performance.report(shifted=output, entry=entry)

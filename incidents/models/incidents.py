@@ -1,13 +1,14 @@
 """An incident, and who and what is on it."""
 
 from collections.abc import Collection
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from django.db import models
 
 from evacportal.agencies.models import Department, Unit, UnitKind, User
 from evacportal.audit.models import Chain
-from evacportal.prepared import prepared
+from evacportal.common import sql
+from incidents import kinds
 from sops.signals.spec import PLACEHOLDERS
 from sops.signals.timeline import Facts
 
@@ -127,8 +128,8 @@ class Division(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def as_data(self) -> dict[str, Any]:
-        return {"division": self.pk, **{name: getattr(self, name) for name in self.DETAILS}}
+    def as_data(self) -> kinds.DivisionData:
+        return {"division": self.pk, "name": self.name, "kind": self.kind, "supervisor": self.supervisor}
 
 
 class Crew(models.Model):
@@ -182,19 +183,26 @@ class Crew(models.Model):
 
     DETAILS = ("name", "home", "kind", "size", "names", "zone", "assignment", "last_location", "designated")
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.CrewData:
         return {
             "crew": self.pk,
             "unit": self.unit_id,
-            **{name: getattr(self, name) for name in self.DETAILS},
+            "name": self.name,
+            "home": self.home,
+            "kind": self.kind,
+            "size": self.size,
+            "names": self.names,
+            "zone": self.zone,
+            "assignment": self.assignment,
+            "last_location": self.last_location,
+            "designated": self.designated,
             "division": self.division_id,
             "split_from": self.split_from_id,
         }
 
 
-@prepared
-def crews_on_scene(incident_id: int) -> models.QuerySet[Crew]:
-    return Crew.objects.filter(incident=incident_id, released_at=None)
+def crews_on_scene(incident_id: int) -> list[Crew]:
+    return sql.select(Crew, "incident_id = %s AND released_at IS NULL ORDER BY id", incident_id)
 
 
 class IncidentChannel(models.Model):

@@ -1,10 +1,10 @@
 """An order, its outputs and their steps; the workers that conduct; audio made ahead."""
 
 from functools import cached_property
-from typing import Any
 
 from django.db import models
 
+from incidents import kinds
 from incidents.clock import Stamp
 from incidents.models.incidents import Crew, Incident, IncidentManager
 from sops.signals.timeline import Timeline
@@ -186,7 +186,7 @@ class Output(models.Model):
         """The seconds for which a stopped horn may yet be sounding."""
         return max(-Stamp(*self.off_owed).age(), 0) if self.off_owed else 0
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> kinds.OutputData:
         return {
             "output": self.pk,
             "kind": self.kind,

@@ -3,14 +3,12 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 
 from evacportal.celery import wake
-from evacportal.prepared import prepared
+from evacportal.common import sql
 from incidents.models import Clip, Incident, Order, Rendering
 from sops.library.playbook import Offered, playbook_for, pronunciations_for, recordings_for
 from sops.signals.rendering import Rendered, render
@@ -23,8 +21,11 @@ PATIENCE_SECONDS = 1.5
 
 def rendered_for(incident: Incident, offered: Offered, facts: Facts) -> Rendered:
     """Its `clips` are those that are not stored yet: pass them to `keep`."""
-    for plan in _plans(incident.pk, _fingerprint(offered, facts)):
-        return Rendered(Timeline.from_json(plan), {})
+    made = sql.select(
+        Rendering, "incident_id = %s AND fingerprint = %s", incident.pk, _fingerprint(offered, facts)
+    )
+    if made:
+        return Rendered(Timeline.from_json(made[0].plan), {})
     return _render(incident, offered, facts, PATIENCE_SECONDS)
 
 
@@ -40,19 +41,8 @@ def keep(incident: Incident, clips: dict[str, bytes]) -> None:
 
 
 def clips_of(incident_id: int, digests: Iterable[str]) -> dict[str, bytes]:
-    return {digest: bytes(wav) for digest, wav in _clips(incident_id, list(set(digests)))}
-
-
-@prepared
-def _plans(incident_id: int, fingerprint: str) -> QuerySet[Rendering, Any]:
-    return Rendering.objects.filter(incident=incident_id, fingerprint=fingerprint).values_list(
-        "plan", flat=True
-    )
-
-
-@prepared
-def _clips(incident_id: int, digests: list[str]) -> QuerySet[Clip, Any]:
-    return Clip.objects.filter(incident=incident_id, sha256__in=digests).values_list("sha256", "wav")
+    clips = sql.select(Clip, "incident_id = %s AND sha256 IN (%s)", incident_id, list(set(digests)))
+    return {clip.sha256: bytes(clip.wav) for clip in clips}
 
 
 def render_soon(incident: Incident) -> None:

@@ -8,8 +8,8 @@ import time
 from django.db import connection
 
 from evacportal.agencies.access import ENGINE
-from evacportal.audit.trail import Entry
 from hardware.drivers import horn_driver
+from incidents import kinds
 from incidents.access import changing
 from incidents.models import Order, Output
 from incidents.orders import timing
@@ -73,12 +73,12 @@ def _send_off(order_id: int, horns: list[Output]) -> None:
     paid = [horn for horn, fault in zip(horns, answers, strict=True) if fault is None and horn.off_owed]
     if not paid or _is_conducted(order_id):  # A conductor records its own answer.
         return
-    with changing(paid[0].order.incident, closed_too=True) as entries:
+    with changing(paid[0].order.incident, closed_too=True) as events:
         for horn in paid:
             if Output.objects.filter(pk=horn.pk).exclude(off_owed=None).update(off_owed=None):
-                data = {"order": order_id, "output": horn.pk, "name": horn.name}
-                entries.append(
-                    Entry(ENGINE, "output.off", f"{horn}: the horn confirmed that it is off.", data)
+                data: kinds.OutputNamed = {"order": order_id, "output": horn.pk, "name": horn.name}
+                events.append(
+                    kinds.OUTPUT_OFF.new(ENGINE, f"{horn}: the horn confirmed that it is off.", data)
                 )
 
 

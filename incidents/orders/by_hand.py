@@ -18,10 +18,11 @@ def confirm_by_hand(output: Output, *, actor: Actor, index: int | None = None) -
     if index is not None and index not in indexes:
         raise Invalid(f"{output} has no step {index} in this order.", field="index")
     first, last = (indexes[0], indexes[-1]) if index is None else (index, index)
-    with changing(order.incident) as entries:
+    with changing(order.incident) as events:
         if not output.steps.filter(status=Step.Status.MANUAL, index__lte=first, through__gte=last).exists():
             step = Step(output=output, index=first, through=last, status=Step.Status.MANUAL)
-            step.at, step.offset = timezone.now(), order.offset
-            entries += steps.save(order, [step], actor)
+            step.at = timezone.now()
+            step.offset = order.offset
+            events += steps.save(order, [step], actor)
         if index is None:  # What a person has given must not come again when the device is free.
             stop_outputs(order.outputs.filter(pk=output.pk, state=Output.State.WAITING), "A person gave it.")

@@ -8,6 +8,7 @@ from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
 from evacportal.common.errors import Forbidden, Invalid
+from incidents import kinds
 from incidents.access import OPERATORS, OPERATORS_AND_SAFETY, holds_on
 from incidents.models import Incident, Order
 from incidents.orders import precedence, scheduling
@@ -61,16 +62,19 @@ def draft(incident: Incident, offered: Offered, actor: Actor, ordered_by: str) -
     order = Order(incident=incident, version_id=offered.version_id, signal=signal.key, name=signal.name)
     order.purpose = signal.purpose.value
     order.priority = signal.purpose.priority + (0 if incident.is_drill else ABOVE_ANY_DRILL)
-    order.ordered_by, order.placed_by = ordered_by, actor.name
+    order.ordered_by = ordered_by
+    order.placed_by = actor.name
     if signal.horn:
-        order.sounded_by, order.horn_silence = signal.horn.sounded_by.value, signal.horn.silence
+        order.sounded_by = signal.horn.sounded_by.value
+        order.horn_silence = signal.horn.silence
         order.horn_follows_radio = signal.horn.starts is not HornStart.WITH_ORDER
     return order
 
 
 def inherit_reason(order: Order) -> None:
     """Give an order that names no hazard the one that it is about, if that is not the incident's."""
-    incident, earlier = order.incident, order.repeats
+    incident = order.incident
+    earlier = order.repeats
     if order.purpose in (Purpose.MAYDAY, Purpose.URGENT):
         calls = incident.emergencies.filter(kind=order.purpose, cleared_at=None)
         call = (earlier and calls.filter(pk=earlier.call or 0).first()) or calls.last()
@@ -78,7 +82,7 @@ def inherit_reason(order: Order) -> None:
         order.hazard = order.hazard or (call.nature if call else earlier.hazard if earlier else "")
     elif earlier and earlier.hazard and not order.hazard:
         since = Event.objects.filter(
-            chain=incident.chain_id, kind="incident.updated", at__gt=earlier.ordered_at
+            chain=incident.chain_id, kind=kinds.INCIDENT_UPDATED, at__gt=earlier.ordered_at
         )
         order.hazard = "" if any("hazard" in event.data["after"] for event in since) else earlier.hazard
 
@@ -110,7 +114,8 @@ def after_required_silence(order: Order, timeline: Timeline) -> Timeline:
     earlier = Order.objects.filter(incident=order.incident, priority__gte=order.priority)
     earlier = earlier.exclude(state=Order.State.MISSED).exclude(sounded_by="")
     for previous in earlier.annotate(shift=Max("outputs__shift", default=0)):
-        blasts, stopped = previous.timeline.horn, previous.stop_offset
+        blasts = previous.timeline.horn
+        stopped = previous.stop_offset
         if blasts and _is_about_to_be_cut(previous, order, timeline):
             continue
         if blasts and (stopped is None or stopped >= blasts[0].start):

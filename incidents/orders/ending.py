@@ -7,15 +7,16 @@ from django.utils import timezone
 from evacportal.agencies.access import ENGINE
 from evacportal.audit import trail
 from evacportal.audit.alarms import raise_alarm
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from incidents import kinds
 from incidents.models import Order, Output, Step
 from incidents.orders import holding, scheduling, steps
 
 
-def finish(order: Order, state: Order.State) -> list[Entry]:
+def finish(order: Order, state: Order.State) -> list[NewEvent]:
     _close(order, state)
     summary = f"{order} was stopped." if state == Order.State.STOPPED else _outcome(order)
-    return [Entry(ENGINE, "order.finished", summary, {"order": order.pk, "state": state.value})]
+    return [kinds.ORDER_FINISHED.new(ENGINE, summary, {"order": order.pk, "state": state.value})]
 
 
 def _outcome(order: Order) -> str:
@@ -36,12 +37,14 @@ def _outcome(order: Order) -> str:
     return f"{order} has ended. Outputs: {told or 'none'}."
 
 
-def miss(order: Order, alive: float, why: str, *, whole: bool = False) -> list[Entry]:
+def miss(order: Order, alive: float, why: str, *, whole: bool = False) -> list[NewEvent]:
     """Close an order that will never be finished, saying of each step only what is known.
 
     With `whole`, nobody was prompted in time either.
     """
-    recorded, now, found = recorded_steps(order), timezone.now(), []
+    recorded = recorded_steps(order)
+    now = timezone.now()
+    found = []
     for output in order.outputs.exclude(state__in=[Output.State.MANUAL, Output.State.RELEASED]):
         left = [slot for slot in planned_for(order, output) if slot.index not in recorded.get(output.pk, ())]
         doubtful = [slot for slot in left if slot.start <= alive and output.shift is not None]
@@ -51,15 +54,17 @@ def miss(order: Order, alive: float, why: str, *, whole: bool = False) -> list[E
         ):
             if part:
                 step = Step(output=output, index=part[0].index, through=part[-1].index, status=status)
-                step.at, step.offset, step.detail = now, part[0].start, detail
+                step.at = now
+                step.offset = part[0].start
+                step.detail = detail
                 found.append(step)
     if not (found or whole):  # Every device had done its part, or there was none to drive.
         return finish(order, Order.State.DONE)
-    entries = steps.save(order, found)
+    events = steps.save(order, found)
     _close(order, Order.State.MISSED)
     message = f"{order} at {order.incident} was not completed. {why} If it still stands, give it by voice."
     raise_alarm(order.incident.department_id, f"order-missed:{order.pk}", message)
-    return [*entries, Entry(ENGINE, "order.missed", message, {"order": order.pk, "state": "missed"})]
+    return [*events, kinds.ORDER_MISSED.new(ENGINE, message, {"order": order.pk, "state": "missed"})]
 
 
 def abandon_unfinished() -> int:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import F
 
-from evacportal.prepared import insert_all, prepared
+from evacportal.common import sql
 from hardware.models import Channel, Horn
 from incidents.models import Order, Output
 from incidents.orders import precedence
@@ -39,15 +39,21 @@ def enqueue(outputs: Sequence[Output], priority: int) -> dict[str, str]:
     wired = [output for output in outputs if output.device]
     _lock([output.device for output in wired])
     holders = {holder.device: holder for holder in holders_of([output.device for output in wired])}
-    ahead, cut, asked = {}, [], []
+    ahead = {}
+    cut = []
+    asked = []
     for output in wired:
         holder = holders.get(output.device)
         if holder is None:
-            output.state, output.holds = Output.State.HOLDING, output.device
+            output.state = Output.State.HOLDING
+            output.holds = output.device
             continue
         meeting = precedence.meeting(output, holder)
-        output.state, output.awaits, output.shift = Output.State.WAITING, output.device, None
-        output.cuts_in, ahead[output.device] = meeting.cuts_in, meeting.value
+        output.state = Output.State.WAITING
+        output.awaits = output.device
+        output.shift = None
+        output.cuts_in = meeting.cuts_in
+        ahead[output.device] = meeting.value
         if meeting.cuts_in:
             cut.append(holder)
         elif meeting is Meeting.TAKES_TURNS:
@@ -55,7 +61,7 @@ def enqueue(outputs: Sequence[Output], priority: int) -> dict[str, str]:
     _mark(cut, state=Output.State.YIELDING)
     _mark(asked, contested=True)
     _mark(_superseded([output for output in wired if output.awaits]), stop_reason=REPLACED)
-    insert_all(outputs)
+    sql.insert(outputs)
     return ahead
 
 
@@ -78,15 +84,13 @@ def _mark(outputs: Sequence[Output], **changes: Any) -> None:
         notify({output.order_id for output in outputs})
 
 
-@prepared
-def holders_of(devices: list[str]) -> QuerySet[Output]:
-    return Output.objects.filter(holds__in=devices).select_related("order").order_by()
+def holders_of(devices: list[str]) -> list[Output]:
+    return sql.select(Output, "t.holds IN (%s)", devices, related="order")
 
 
-@prepared
-def _waiting_for(devices: list[str]) -> QuerySet[Output]:
-    waiting = Output.objects.filter(awaits__in=devices, stop_reason="", order__stop_offset=None)
-    return waiting.select_related("order").order_by()
+def _waiting_for(devices: list[str]) -> list[Output]:
+    waiting = "t.awaits IN (%s) AND t.stop_reason = '' AND r.stop_offset IS NULL"
+    return sql.select(Output, waiting, devices, related="order")
 
 
 def release(outputs: Sequence[Output]) -> None:
@@ -110,7 +114,8 @@ def requeue(outputs: Sequence[Output]) -> None:
     _lock(devices)
     waiting = _waiting_for(devices)
     for output in outputs:
-        if why := _why_needless(output, [one for one in waiting if one.device == output.device]):
+        why = _why_needless(output, [one for one in waiting if one.device == output.device])
+        if why:
             Output.objects.filter(pk=output.pk, stop_reason="").update(stop_reason=why)
     fresh = {"cuts_in": False, "contested": False, "turns": F("turns") + 1}
     _mark(outputs, state=Output.State.WAITING, holds=None, awaits=F("device"), **fresh)

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from django.db.models import BigIntegerField, Exists, ExpressionWrapper, F, OuterRef, QuerySet
 
-from evacportal.prepared import prepared
+from evacportal.common import sql
 from hardware.models import Channel, Horn
 from incidents.models import Crew, Drill, Guest, Incident, IncidentChannel
 
@@ -25,15 +26,22 @@ class Listing(NamedTuple):
     name: str
     incident: int
     drill: str
-    department: int
-    address: str
-    has_guests: bool
+    department: int = 0
+    address: str = ""
+    has_guests: bool = False
 
 
 def horns_elsewhere(incident_id: int, unit_ids: list[int]) -> set[int]:
     """Those of these units whose horns belong to another incident."""
-    lines = _by_thing(_crews_of(unit_ids))
-    return {unit for unit, listings in lines.items() if _owner(listings).incident != incident_id}
+    # Adding 0 keeps the database off the unit's own index, which holds its whole history.
+    listed = sql.rows(
+        "SELECT c.id, c.unit_id, c.name, c.incident_id, i.drill FROM incidents_crew c "
+        "JOIN incidents_incident i ON i.id = c.incident_id "
+        "WHERE c.released_at IS NULL AND c.unit_id + 0 IN (%s) "
+        "AND c.incident_id IN (SELECT id FROM incidents_incident WHERE closed_at IS NULL)",
+        unit_ids,
+    )
+    return {unit for unit, listings in _by_thing(listed).items() if _owner(listings).incident != incident_id}
 
 
 def _owner(listings: list[Listing]) -> Listing:
@@ -72,7 +80,7 @@ def _others(own: Listing, listings: list[Listing]) -> str:
 
 def _by_thing(rows: list[Any]) -> dict[int, list[Listing]]:
     found = defaultdict(list)
-    for listing in map(Listing._make, rows):
+    for listing in starmap(Listing, rows):
         found[listing.thing].append(listing)
     return found
 
@@ -87,17 +95,10 @@ def _listed(rows: QuerySet[Any], thing: str) -> QuerySet[Any]:
     return rows.exclude(thing=None).order_by().values_list("pk", "thing", "name", *incident)
 
 
-@prepared
-def _crews_of(unit_ids: list[int]) -> QuerySet[Any]:
-    return _listed(Crew.objects.filter(released_at=None), "unit").filter(thing__in=unit_ids)
-
-
-@prepared
-def _crews_with_horns() -> QuerySet[Any]:
+def _crews_with_horns() -> list[Any]:
     horns = Horn.objects.filter(unit=OuterRef("unit"), enabled=True).exclude(driver="manual")
-    return _listed(Crew.objects.filter(Exists(horns), released_at=None), "unit")
+    return list(_listed(Crew.objects.filter(Exists(horns), released_at=None), "unit"))
 
 
-@prepared
-def _channels() -> QuerySet[Any]:
-    return _listed(IncidentChannel.objects.all(), "channel")
+def _channels() -> list[Any]:
+    return list(_listed(IncidentChannel.objects.all(), "channel"))

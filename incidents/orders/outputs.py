@@ -2,24 +2,26 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef
 
 from evacportal.agencies.access import ENGINE
 from evacportal.agencies.models import UnitKind
-from evacportal.audit.trail import Entry
-from evacportal.prepared import prepared
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from hardware.models import Channel, Horn
+from incidents import kinds
 from incidents.models import Crew, Drill, Incident, IncidentChannel, Order, Output, Step
 from incidents.models.incidents import crews_on_scene
 from incidents.orders import holding, on_scene, precedence
 from sops.signals.spec import Purpose, SoundedBy
 
 
-def for_new_order(order: Order) -> list[Output]:
-    """Horns come first, as they are what reaches a crew with no radio."""
-    incident, outputs = order.incident, []
+def for_new_order(order: Order, crews: Sequence[Crew] = ()) -> list[Output]:
+    """Horns come first, as they are what reaches a crew with no radio. `crews` spares reading them."""
+    incident = order.incident
+    outputs = []
     if order.timeline.horn:
-        outputs += for_crews(order, crews_on_scene(incident.pk))
+        outputs += for_crews(order, crews or crews_on_scene(incident.pk))
         if not outputs:
             outputs.append(_manual(order, Output.Kind.HORN, "Apparatus on scene", "no listed unit sounds it"))
     if order.timeline.radio:
@@ -65,9 +67,9 @@ def joinable(incident: Incident, part: str = "") -> list[Order]:
 
     One that has been stopped or cut takes none, and neither does an evacuation that a later one has followed.
     """
-    kinds = {"horn": [Output.Kind.HORN], "radio": [Output.Kind.CHANNEL]}.get(part, list(Output.Kind))
+    wanted = {"horn": [Output.Kind.HORN], "radio": [Output.Kind.CHANNEL]}.get(part, list(Output.Kind))
     cut = Step.objects.filter(
-        output__kind__in=kinds, output__stop_reason="", status=Step.Status.STOPPED, interrupted=False
+        output__kind__in=wanted, output__stop_reason="", status=Step.Status.STOPPED, interrupted=False
     )
     orders = incident.orders.filter(~Exists(cut.filter(output__order=OuterRef("pk"))), finished_at=None)
     having = [order for order in orders if not part or getattr(order.timeline, part)]
@@ -79,7 +81,7 @@ def joinable(incident: Incident, part: str = "") -> list[Order]:
     ]
 
 
-def join(order: Order, outputs: Sequence[Output], by_hand: str = "") -> list[Entry]:
+def join(order: Order, outputs: Sequence[Output], by_hand: str = "") -> list[NewEvent]:
     """Add outputs to an order that is under way, in step with those of their kind that it already has.
 
     With `by_hand`, a reason, no device is driven and a person is prompted.
@@ -90,30 +92,32 @@ def join(order: Order, outputs: Sequence[Output], by_hand: str = "") -> list[Ent
     if not outputs:
         return []
     for output in outputs if by_hand else ():
-        output.device, output.wiring, output.state, output.why_manual = "", None, Output.State.MANUAL, by_hand
+        output.device = ""
+        output.wiring = None
+        output.state = Output.State.MANUAL
+        output.why_manual = by_hand
     shift = max((output.shift or 0 for output in present if output.kind == outputs[0].kind), default=0)
     if order.state == Order.State.RUNNING:
         for output in outputs:
-            output.shift, output.joined_offset = shift, order.offset - shift
+            output.shift = shift
+            output.joined_offset = order.offset - shift
     ahead = holding.enqueue(outputs, order.priority)
     holding.notify([order.pk])
     joined = [
-        Entry(
+        kinds.OUTPUT_JOINED.new(
             ENGINE,
-            "output.joined",
             f"{output} joins {order} for what remains of it.",
             {"order": order.pk, "offset": round(order.offset, 3), **output.as_data()},
         )
         for output in outputs
     ]
-    return joined + waiting_entries(outputs, ahead)
+    return joined + waiting_events(outputs, ahead)
 
 
-def waiting_entries(outputs: Sequence[Output], ahead: dict[str, str]) -> list[Entry]:
+def waiting_events(outputs: Sequence[Output], ahead: dict[str, str]) -> list[NewEvent]:
     return [
-        Entry(
+        kinds.OUTPUT_WAITING.new(
             ENGINE,
-            "output.waiting",
             f"{output} is held by {ahead[output.device]}; {output.order} waits its turn.",
             {"order": output.order_id, "cuts_in": output.cuts_in, **output.as_data()},
         )
@@ -122,14 +126,13 @@ def waiting_entries(outputs: Sequence[Output], ahead: dict[str, str]) -> list[En
     ]
 
 
-@prepared
-def _channels_in_use(incident_id: int) -> QuerySet[IncidentChannel]:
-    return IncidentChannel.objects.filter(incident=incident_id).select_related("channel")
+def _channels_in_use(incident_id: int) -> list[IncidentChannel]:
+    primary_first = 't.incident_id = %s ORDER BY t."primary" DESC, t.id'
+    return sql.select(IncidentChannel, primary_first, incident_id, related="channel")
 
 
-@prepared
-def _horns_of(unit_ids: list[int]) -> QuerySet[Horn]:
-    return Horn.objects.filter(unit__in=unit_ids, enabled=True)
+def _horns_of(unit_ids: list[int]) -> list[Horn]:
+    return sql.select(Horn, "unit_id IN (%s) AND enabled ORDER BY id", unit_ids)
 
 
 def _sounds(crew: Crew, sounded_by: str) -> bool:

@@ -5,19 +5,19 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.celery import SIGNALS, wake
+from evacportal.common import sql
 from evacportal.common.errors import Conflict
 from evacportal.common.text import one_line
-from evacportal.prepared import insert_all, prepared
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.accountability import reactions, standing
 from incidents.clock import Stamp
 from incidents.models import Incident, Order, Output
+from incidents.models.incidents import crews_on_scene
 from incidents.orders import audio, drafting, ending, holding, outputs, stopping
 from incidents.orders.press import Press
 from incidents.orders.settling import accounting
@@ -73,7 +73,9 @@ def place_order(
     offered = drafting.find_signal(playbook, signal)
     order = drafting.draft(incident, offered, actor, authority.value)
     assign(order, {"ordered_by_name": ordered_by_name, "idempotency_key": idempotency_key}, _TYPED)
-    order.repeats, order.given, order.hazard = repeats, given, one_line(hazard)[:200]
+    order.repeats = repeats
+    order.given = given
+    order.hazard = one_line(hazard)[:200]
     order.override_reason = inputs.reason(override_reason, "override_reason")
     drafting.check_authority(order, offered, actor)
     drafting.inherit_reason(order)
@@ -100,34 +102,40 @@ def announce(
     received: Stamp | None = None,
 ) -> Placed:
     """What the SOP has the portal say of a call. Nobody is named as having ordered it."""
-    press, playbook = Press.of(actor, None, received), playbook_for(incident.department)
+    press = Press.of(actor, None, received)
+    playbook = playbook_for(incident.department)
     offered = drafting.find_signal(playbook, signal)
     order = drafting.draft(incident, offered, actor, Order.BY_THE_PORTAL)
     assign(order, {"idempotency_key": idempotency_key}, _TYPED)
-    order.call, order.hazard = call, hazard
+    order.call = call
+    order.hazard = hazard
     return _place(order, offered, playbook, actor, press, "")
 
 
 def _place(
     order: Order, offered: Offered, playbook: Playbook, actor: Actor, press: Press, only: str
 ) -> Placed:
-    incident, facts = order.incident, audio.facts_for(order.incident, offered, order.hazard)
-    timeline, clips = Timeline(), dict[str, bytes]()
+    incident = order.incident
+    facts = audio.facts_for(order.incident, offered, order.hazard)
+    timeline = Timeline()
+    clips = dict[str, bytes]()
     if not order.given:
         rendered = audio.rendered_for(incident, offered, facts)
-        timeline, clips = drafting.keep_only(rendered.timeline, only), rendered.clips
-    with accounting(incident) as entries:
+        timeline = drafting.keep_only(rendered.timeline, only)
+        clips = rendered.clips
+    with accounting(incident) as events:
         stored = _already_placed(order, timeline, press)
         if stored is None:
             _require_true(order)
             _date(order, press)
             order.plan = drafting.after_required_silence(order, timeline).as_json()
-            used = outputs.for_new_order(order)
+            crews = crews_on_scene(incident.pk)
+            used = outputs.for_new_order(order, crews)
             stored = holding.waiting_twin(order, used)
         if stored is None:
             audio.keep(incident, clips)
-            entries += _store(order, used, _Script(offered, facts, only), actor, press)
-            entries += reactions.order_placed(order, offered, playbook, actor)
+            events += _store(order, used, _Script(offered, facts, only), actor, press)
+            events += reactions.order_placed(order, offered, playbook, actor, crews)
     placed = Placed(stored or order, new=stored is None)
     if _came_too_late(placed.order):
         raise TooLate(
@@ -157,37 +165,43 @@ def _require_true(order: Order) -> None:
 
 def _date(order: Order, press: Press) -> None:
     """Its age is judged only now, as the write lock may have been a long time coming."""
-    now, age = timezone.now(), press.age()
-    order.origin, order.press = Stamp.now().as_json(), press.as_json()
+    now = timezone.now()
+    age = press.age()
+    order.origin = Stamp.now().as_json()
+    order.press = press.as_json()
     if order.given:
-        order.state, order.finished_at = Order.State.DONE, now
+        order.state = Order.State.DONE
+        order.finished_at = now
     elif age > settings.STALL_SECONDS:
-        order.state, order.ordered_at = Order.State.MISSED, now - timedelta(seconds=age)
+        order.state = Order.State.MISSED
+        order.ordered_at = now - timedelta(seconds=age)
     else:
         order.ordered_at = now
 
 
-def _store(order: Order, used: list[Output], script: _Script, actor: Actor, press: Press) -> list[Entry]:
+def _store(order: Order, used: list[Output], script: _Script, actor: Actor, press: Press) -> list[NewEvent]:
     late = order.state == Order.State.MISSED
     sounding = [] if late else outputs.already_sounding(order, used)
     if sounding:
         order.horns_of = sounding[0].order
         used = [output for output in used if output.device not in {horn.device for horn in sounding}]
-    insert_all([order])
+    sql.insert([order])
     for output in used:
         output.order_id = order.pk
     if late:
         for output in (output for output in used if output.device):
-            output.state, output.shift = Output.State.WAITING, None  # It joins no queue, and cuts nothing.
-        insert_all(used)
+            # It joins no queue, and cuts nothing.
+            output.state = Output.State.WAITING
+            output.shift = None
+        sql.insert(used)
         why = f"It reached the server {press.age():.0f} s after it was pressed, and will not be sounded late."
-        return [_placed_entry(order, script, used, actor, []), *ending.miss(order, -1, why, whole=True)]
+        return [_placed_event(order, script, used, actor, []), *ending.miss(order, -1, why, whole=True)]
     ahead = holding.enqueue(used, order.priority)
-    entries = [_placed_entry(order, script, used, actor, sounding), *outputs.waiting_entries(used, ahead)]
+    events = [_placed_event(order, script, used, actor, sounding), *outputs.waiting_events(used, ahead)]
     if not order.given:
-        entries += stopping.stop_if_overtaken(order, press)
+        events += stopping.stop_if_overtaken(order, press)
         wake("incidents.tasks.conduct", order.pk, lane=SIGNALS)
-    return entries
+    return events
 
 
 def _already_placed(order: Order, timeline: Timeline, press: Press) -> Order | None:
@@ -220,21 +234,20 @@ def _already_placed(order: Order, timeline: Timeline, press: Press) -> Order | N
     return latest if same else None
 
 
-@prepared
-def _latest(incident_id: int, signal: str) -> QuerySet[Order]:
-    return Order.objects.filter(incident=incident_id, signal=signal).order_by("-pk")[:1]
+def _latest(incident_id: int, signal: str) -> list[Order]:
+    return sql.select(Order, "incident_id = %s AND signal = %s ORDER BY id DESC LIMIT 1", incident_id, signal)
 
 
-@prepared
-def _with_key(incident_id: int, key: str) -> QuerySet[Order]:
-    return Order.objects.filter(incident=incident_id, idempotency_key=key)
+def _with_key(incident_id: int, key: str) -> list[Order]:
+    return sql.select(Order, "incident_id = %s AND idempotency_key = %s", incident_id, key)
 
 
-def _placed_entry(
+def _placed_event(
     order: Order, script: _Script, used: list[Output], actor: Actor, sounding: list[Output]
-) -> Entry:
-    offered, facts = script.offered, script.facts
-    data = {
+) -> NewEvent:
+    offered = script.offered
+    facts = script.facts
+    data: kinds.Placed = {
         "order": order.pk,
         "signal": order.signal,
         "name": order.name,
@@ -256,7 +269,7 @@ def _placed_entry(
     summary = f"{'Drill: ' if facts.drill else ''}{order} {_whose(order, actor)}."
     summary += " The horns that are sounding carry on." if sounding else ""
     summary += f" Override: {order.override_reason}" if order.override_reason else ""
-    return Entry(actor, "order.placed", summary, data, order.ordered_at)
+    return kinds.ORDER_PLACED.new(actor, summary, data, order.ordered_at)
 
 
 def _whose(order: Order, actor: Actor) -> str:

@@ -29,7 +29,8 @@ class Meeting(Enum):
 
 
 def meeting(new: Output, holder: Output) -> Meeting:
-    ours, theirs = new.order, holder.order
+    ours = new.order
+    theirs = holder.order
     if holder.stop_reason or theirs.stop_offset is not None:
         return Meeting.FOLLOWS_STOP
     if ours.priority > theirs.priority:
@@ -46,7 +47,8 @@ def replaces(new: Output, earlier: Output) -> bool:
 
     It waits only behind itself: starting the same words again would put off their end.
     """
-    ours, theirs = new.order, earlier.order
+    ours = new.order
+    theirs = earlier.order
     if ours.purpose != Purpose.EVACUATION:
         return False
     if theirs.purpose != Purpose.EVACUATION:

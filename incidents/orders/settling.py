@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from django.db.models import QuerySet
-
 from evacportal.agencies.access import ENGINE
-from evacportal.audit.trail import Entry
-from evacportal.prepared import prepared
+from evacportal.audit.trail import NewEvent
+from evacportal.common import sql
 from incidents.access import changing
 from incidents.accountability import rollcall
 from incidents.accountability.reading import assessment_of
@@ -25,22 +23,22 @@ _NO_LONGER_TRUE = {
 
 
 @contextmanager
-def accounting(incident: Incident) -> Iterator[list[Entry]]:
+def accounting(incident: Incident) -> Iterator[list[NewEvent]]:
     """`changing`, for a change that may bear on the assessment."""
-    with changing(incident) as entries:
-        yield entries
-        if entries:
-            entries += settle(incident, entries)
+    with changing(incident) as events:
+        yield events
+        if events:
+            events += settle(incident, events)
 
 
-def settle(incident: Incident, pending: Sequence[Entry] = ()) -> list[Entry]:
+def settle(incident: Incident, pending: Sequence[NewEvent] = ()) -> list[NewEvent]:
     """Complete or reopen the PAR, and stop any signal that is no longer true."""
     now = assessment_of(incident.pk, pending)
-    entries = rollcall.record(now)
+    events = [] if rollcall.has_just_opened(now, pending) else rollcall.record(now)
     for order in _unfinished(incident.pk):
         if not still_stands(order, now) and not _is_a_call_on_the_air(order):
-            entries += request_stop(order, ENGINE, why=_NO_LONGER_TRUE[Purpose(order.purpose)])
-    return entries
+            events += request_stop(order, ENGINE, why=_NO_LONGER_TRUE[Purpose(order.purpose)])
+    return events
 
 
 def _is_a_call_on_the_air(order: Order) -> bool:
@@ -49,6 +47,6 @@ def _is_a_call_on_the_air(order: Order) -> bool:
     return is_call and not order.outputs.filter(state=Output.State.WAITING).exists()
 
 
-@prepared
-def _unfinished(incident_id: int) -> QuerySet[Order]:
-    return Order.objects.filter(incident=incident_id, finished_at=None, stop_offset=None)
+def _unfinished(incident_id: int) -> list[Order]:
+    going = "incident_id = %s AND finished_at IS NULL AND stop_offset IS NULL ORDER BY id"
+    return sql.select(Order, going, incident_id)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
+from incidents import kinds
 from incidents.models import Order, Output, Step
 
 _SAID = {
@@ -17,16 +18,16 @@ _SAID = {
 }
 
 
-def save(order: Order, steps: Sequence[Step], actor: Actor = ENGINE) -> list[Entry]:
-    """Store the steps, and return their entries for the same transaction."""
+def save(order: Order, steps: Sequence[Step], actor: Actor = ENGINE) -> list[NewEvent]:
+    """Store the steps, and return their events for the same transaction."""
     Step.objects.bulk_create(steps)
-    return [entry(order, step, actor) for step in steps]
+    return [event_of(order, step, actor) for step in steps]
 
 
-def entry(order: Order, step: Step, actor: Actor = ENGINE) -> Entry:
+def event_of(order: Order, step: Step, actor: Actor = ENGINE) -> NewEvent:
     output = step.output
     summary = f"{output}: {_what(order, step)} {_SAID[Step.Status(step.status)]}. {step.detail}".strip()
-    data = {
+    data: kinds.StepData = {
         "order": order.pk,
         "output": output.pk,
         "kind": output.kind,
@@ -42,7 +43,7 @@ def entry(order: Order, step: Step, actor: Actor = ENGINE) -> Entry:
     }
     if output.kind == Output.Kind.CHANNEL:
         data["clip"] = order.timeline.radio[step.index].clip
-    return Entry(actor, f"step.{step.status}", summary, data, step.at)
+    return kinds.STEPS[step.status].new(actor, summary, data, step.at)
 
 
 def _what(order: Order, step: Step) -> str:

@@ -6,8 +6,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from evacportal.agencies.access import ENGINE, Actor
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Invalid
+from incidents import kinds
 from incidents.access import OPERATORS_AND_SAFETY, changing, require_on
 from incidents.clock import Stamp
 from incidents.models import Incident, Order, Output, Step
@@ -23,12 +24,12 @@ KINDS = {"horn": Output.Kind.HORN, "radio": Output.Kind.CHANNEL}
 def stop_order(order: Order, *, actor: Actor, only: str = "") -> None:
     """Stopping an order whose sound is over changes nothing. `only` is "horn" or "radio"."""
     _check(order.incident, actor, only)
-    with changing(order.incident, closed_too=True) as entries:
+    with changing(order.incident, closed_too=True) as events:
         order.refresh_from_db()
-        entries += request_stop(order, actor, only=only)
+        events += request_stop(order, actor, only=only)
         earlier = order.horns_of
         while earlier and only != "radio":
-            entries += request_stop(earlier, actor, only="horn")
+            events += request_stop(earlier, actor, only="horn")
             earlier = earlier.horns_of
 
 
@@ -43,14 +44,14 @@ def stop_everything(
     """Stop whatever is sounding or waiting on this incident, and any order that is still on its way."""
     _check(incident, actor, only)
     press = Press.of(actor, at, received)
-    with changing(incident, closed_too=True) as entries:
+    with changing(incident, closed_too=True) as events:
         Incident.objects.filter(pk=incident.pk).update(last_stop={**press.as_json(), "only": only})
         for order in incident.orders.exclude(state=Order.State.DONE).order_by("-pk"):
             if not (order.press and Press.from_json(order.press).was_pressed_after(press)):
-                entries += request_stop(order, actor, only=only)
+                events += request_stop(order, actor, only=only)
 
 
-def stop_if_overtaken(order: Order, press: Press) -> list[Entry]:
+def stop_if_overtaken(order: Order, press: Press) -> list[NewEvent]:
     """Stop has threads of its own, so it can arrive before the order that it was meant for."""
     stop = order.incident.last_stop
     if not (stop and press.was_overtaken_by(Press.from_json(stop))):
@@ -66,7 +67,7 @@ def _check(incident: Incident, actor: Actor, only: str) -> None:
         raise Invalid(f"Choose {' or '.join(KINDS)}, or leave it out to stop both.", field="only")
 
 
-def request_stop(order: Order, actor: Actor, *, only: str = "", why: str = "") -> list[Entry]:
+def request_stop(order: Order, actor: Actor, *, only: str = "", why: str = "") -> list[NewEvent]:
     """`why` is for a stop that nobody pressed. Call it under the incident's lock."""
     if not (order.is_active or _may_have_left_a_blast(order)):
         return []
@@ -89,8 +90,8 @@ def request_stop(order: Order, actor: Actor, *, only: str = "", why: str = "") -
     order.save(update_fields=["stop_offset", "stopped_part"])
     what = {"horn": f"the horns of {order}", "radio": f"the radio part of {order}", "": str(order)}[only]
     summary = f"The portal stopped {what}. {why}" if why else f"Stop was pressed for {what}."
-    data = {"order": order.pk, "offset": round(offset, 3), "only": only, "why": why}
-    return [Entry(actor, "order.stop_requested", summary, data)]
+    data: kinds.StopRequested = {"order": order.pk, "offset": round(offset, 3), "only": only, "why": why}
+    return [kinds.ORDER_STOP_REQUESTED.new(actor, summary, data)]
 
 
 def stop_outputs(outputs: QuerySet[Output], why: str) -> None:
@@ -105,7 +106,8 @@ def stop_outputs(outputs: QuerySet[Output], why: str) -> None:
     horns = [output for output in chosen if output.kind == Output.Kind.HORN and output.device]
     sounding = []
     for horn in horns:
-        if seconds := _blast_runs_for(horn):
+        seconds = _blast_runs_for(horn)
+        if seconds:
             horn.off_owed = Stamp.now(ago=-seconds).as_json()
             sounding.append(horn)
     Output.objects.bulk_update(sounding, ["off_owed"])

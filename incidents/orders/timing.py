@@ -15,7 +15,7 @@ LEASE_BEATS = 4
 FROZEN = 0.9
 
 # How long after its last renewal a dead conductor may still have been sending.
-AFTERLIFE = 0.6
+MAX_SEND_AFTER_HEARTBEAT = 0.6
 
 SWEEP = 0.05
 IDLE_SWEEP = 0.2
@@ -27,7 +27,7 @@ DEAD = 3.0
 LONGEST_WAIT = 90.0
 
 # How long a worker that is asked to stop keeps playing before it hands its orders over.
-FAREWELL = 2.0
+SHUTDOWN_GRACE = 2.0
 
 # An order that has changed hands this often is itself the trouble, and is recorded as missed.
 MOST_CLAIMS = 10

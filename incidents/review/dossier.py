@@ -10,13 +10,14 @@ from django.utils import timezone
 from evacportal.audit import checking
 from evacportal.audit.models import Chain, Event
 from evacportal.audit.reading import events_of, politely
+from evacportal.audit.recorded import RecordedEvent
 from evacportal.audit.signing import Statement
 from incidents.models import Incident
 from incidents.review import conformance
 from incidents.review.conformance import Row, Verdict
 from incidents.review.replay.intervals import Interval, intervals
-from incidents.review.replay.performances import Performance, performances
-from incidents.review.replay.record import Happening, Pinned, Record
+from incidents.review.replay.performances import OrderRecord, performances
+from incidents.review.replay.record import Pinned, Record
 from sops.library.playbook import playbook_for, playbook_of
 from sops.models import Version
 from sops.signals.spec import Rules
@@ -29,7 +30,7 @@ class Dossier:
     record: Record
     seals: list[Statement]
     broken: checking.Break | None
-    orders: list[Performance] = field(default_factory=list)
+    orders: list[OrderRecord] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     intervals: list[Interval] = field(default_factory=list)
 
@@ -41,7 +42,8 @@ class Dossier:
 def open_dossier(incident: Incident, chain: Chain | None = None) -> Dossier:
     """The trail to the head of `chain` (by default, as it is now), checked and judged."""
     chain = chain or Chain.objects.get(pk=incident.chain_id)
-    seals, happenings = checking.seals_of(chain), list[Happening]()
+    seals = checking.seals_of(chain)
+    happenings = list[RecordedEvent]()
 
     def noted(events: Iterable[Event]) -> Iterator[Event]:
         for event in events:
@@ -61,8 +63,8 @@ def open_dossier(incident: Incident, chain: Chain | None = None) -> Dossier:
     return dossier
 
 
-def happening(event: Event) -> Happening:
-    return Happening(
+def happening(event: Event) -> RecordedEvent:
+    return RecordedEvent(
         event.seq,
         event.at,
         event.recorded_at,
@@ -82,14 +84,16 @@ def pinned_versions(incident: Incident) -> list[Version]:
 
 
 def _judge(dossier: Dossier) -> None:
-    incident, events = dossier.incident, dossier.record.events
+    incident = dossier.incident
+    events = dossier.record.events
     versions = {one.pk: Pinned(one.label, one.content_hash, one.spec) for one in pinned_versions(incident)}
     rules: list[tuple[datetime, Rules]] = [(incident.opened_at, playbook_of(_at_opening(incident)).rules)]
     rules += [(at, playbook_for(incident.department, at).rules) for at in _changes(incident)]
     dossier.record = record = Record(events, versions, rules, dossier.record.zone)
     orders = performances(record)
     dossier.rows = list(politely(conformance.rows_of(record, orders)))
-    dossier.orders, dossier.intervals = orders, intervals(record, orders)
+    dossier.orders = orders
+    dossier.intervals = intervals(record, orders)
 
 
 def _at_opening(incident: Incident) -> list[int]:
@@ -99,7 +103,8 @@ def _at_opening(incident: Incident) -> list[int]:
 
 def _changes(incident: Incident) -> list[datetime]:
     """When a version came into force, or went out of it, while the incident was open."""
-    department, start = incident.department, incident.opened_at
+    department = incident.department
+    start = incident.opened_at
     dates = Version.objects.filter(
         Q(effective_from__gt=start) | Q(effective_until__gt=start),
         procedure__agency__in=[department.pk, department.commission_id],

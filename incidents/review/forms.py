@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from evacportal.agencies.models import Department, User
 from evacportal.common.errors import Invalid
+from incidents import kinds
 from incidents.review.access import READERS
 from incidents.review.actions._shared import MAX_TEXT
 from incidents.review.replay import seqs
@@ -17,7 +18,13 @@ from sops.models import Version
 
 TOPICS = {
     "Orders and steps": ("order.", "output.", "step."),
-    "Faults": ("step.failed", "step.missed", "step.unknown", "order.missed", "order.taken_over"),
+    "Faults": (
+        kinds.STEP_FAILED,
+        kinds.STEP_MISSED,
+        kinds.STEP_UNKNOWN,
+        kinds.ORDER_MISSED,
+        kinds.ORDER_TAKEN_OVER,
+    ),
     "PAR": ("par.", "count.", "member.", "accountability.", "release."),
     "Emergencies": ("mayday.", "urgent.", "pass_alarm.", "rescue", "measure."),
     "Evacuation and silence": ("evacuation.", "reentry.", "silence.", "checklist."),

@@ -6,7 +6,8 @@ from evacportal.common.schedule import every
 from incidents.models import Incident
 from incidents.review.trends import figures
 
-LOOKS, LOOK_SECONDS = 20, 0.1
+LOOKS = 20
+LOOK_SECONDS = 0.1
 
 
 @shared_task

@@ -8,6 +8,7 @@ from evacportal.agencies.models import Agency
 from evacportal.audit import trail
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.common.text import local_time
+from sops import kinds
 from sops.models import MAX_REMARK, Procedure, Review, Version
 
 
@@ -59,7 +60,7 @@ def note(version: Version, actor: Actor, decision: Review.Decision, text: str = 
     )
 
 
-def cite(version: Version) -> dict[str, Any]:
+def cite(version: Version) -> kinds.VersionData:
     return {
         "procedure": version.procedure_id,
         "version": version.pk,
@@ -69,7 +70,7 @@ def cite(version: Version) -> dict[str, Any]:
 
 
 def record(version: Version, actor: Actor, kind: str, summary: str, **data: Any) -> None:
-    trail.record(version.procedure.agency_id, actor, kind, summary, cite(version) | data)
+    trail.record(version.procedure.agency_id, actor, kind, summary, {**cite(version), **data})
 
 
 def record_procedure(procedure: Procedure, actor: Actor, kind: str, summary: str, **data: Any) -> None:

@@ -8,6 +8,7 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.common.errors import Conflict, Invalid
+from sops import kinds
 from sops.actions._shared import lock, note, record, remark, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite, void_approvals
 from sops.library import notices
@@ -22,7 +23,9 @@ def submit_version(version: Version, *, actor: Actor, text: str = "") -> Version
     _require_state(version, "sent for review", State.DRAFT)
     review = note(version, actor, Review.Decision.SUBMIT, remark(text))
     _move(version, State.IN_REVIEW)
-    record(version, actor, "version.submitted", f"Asked for a review of {version.label}.", text=review.text)
+    record(
+        version, actor, kinds.VERSION_SUBMITTED, f"Asked for a review of {version.label}.", text=review.text
+    )
     notices.review_wanted(review)
     return version
 
@@ -33,7 +36,7 @@ def comment_on_version(version: Version, *, actor: Actor, text: str) -> Version:
     lock(version)
     require_open(version)
     review = note(version, actor, Review.Decision.COMMENT, remark(text, needed="Write a comment first."))
-    record(version, actor, "version.commented", f"Commented on {version.label}.", text=review.text)
+    record(version, actor, kinds.VERSION_COMMENTED, f"Commented on {version.label}.", text=review.text)
     return version
 
 
@@ -55,7 +58,7 @@ def approve_version(version: Version, *, actor: Actor, seen: str, text: str = ""
         record(
             version,
             actor,
-            "version.approved",
+            kinds.VERSION_APPROVED,
             f"Approved {version.label}" + (", as one of its authors." if by_author else "."),
             text=review.text,
             by_author=by_author,
@@ -75,7 +78,12 @@ def send_back_version(version: Version, *, actor: Actor, text: str) -> Version:
     _move(version, State.DRAFT)
     voided = void_approvals(version)
     record(
-        version, actor, "version.sent_back", f"Sent back {version.label}.", text=review.text, voided=voided
+        version,
+        actor,
+        kinds.VERSION_SENT_BACK,
+        f"Sent back {version.label}.",
+        text=review.text,
+        voided=voided,
     )
     notices.review_answered(review)
     return version
@@ -99,7 +107,7 @@ def confirm_assumed(version: Version, values: Collection[str], *, actor: Actor, 
     voided = rewrite(version, columns_of(replace(version.content, spec=replace(spec, signals=signals))), None)
     note(version, actor, Review.Decision.CONFIRM, "\n".join(marked[key] for key in marked if key in values))
     summary = f"Confirmed assumed values in {version.label}."
-    record(version, actor, "version.confirmed", summary, values=sorted(values), was=seen, voided=voided)
+    record(version, actor, kinds.VERSION_CONFIRMED, summary, values=sorted(values), was=seen, voided=voided)
     return version
 
 

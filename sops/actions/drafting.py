@@ -11,6 +11,7 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.audit import blobs
 from evacportal.common.errors import Conflict, Invalid
+from sops import kinds
 from sops.actions._shared import lock, lock_agency, note, record, remark, require_open, require_unchanged
 from sops.documents.importing import Imported
 from sops.library import search
@@ -70,7 +71,7 @@ def open_revision(version: Version, *, actor: Actor, reason: str) -> Version:
             return add_version(version.procedure, columns, actor, reason, copy_of=version.label)
         if reason:
             note(draft, actor, Review.Decision.COMMENT, reason)
-            record(draft, actor, "version.commented", f"Commented on {draft.label}.", text=reason)
+            record(draft, actor, kinds.VERSION_COMMENTED, f"Commented on {draft.label}.", text=reason)
         return draft
 
 
@@ -101,7 +102,7 @@ def save_draft(
         if columns["content_hash"] != seen or reason != version.reason:
             voided = rewrite(version, columns | {"reason": reason}, actor)
             summary = f"Edited {version.label}."
-            record(version, actor, "version.edited", summary, was=seen, reason=reason, voided=voided)
+            record(version, actor, kinds.VERSION_EDITED, summary, was=seen, reason=reason, voided=voided)
     return version
 
 
@@ -112,7 +113,7 @@ def discard_draft(version: Version, *, actor: Actor) -> Version:
     require_open(version)
     version.state = State.DISCARDED
     version.save(update_fields=["state"])
-    record(version, actor, "version.discarded", f"Discarded {version.label}.")
+    record(version, actor, kinds.VERSION_DISCARDED, f"Discarded {version.label}.")
     return version
 
 
@@ -133,7 +134,8 @@ def columns_of(content: Content) -> dict[str, Any]:
 def add_version(
     procedure: Procedure, columns: dict[str, Any], actor: Actor, reason: str, **data: Any
 ) -> Version:
-    if draft := procedure.versions.filter(state__in=OPEN_STATES).first():
+    draft = procedure.versions.filter(state__in=OPEN_STATES).first()
+    if draft:
         raise Conflict(f"{draft.label} is still open. Edit it, or discard it first.", code="draft_open")
     serial = (procedure.versions.aggregate(last=Max("serial"))["last"] or 0) + 1
     version = procedure.versions.create(serial=serial, reason=reason, **columns)
@@ -142,7 +144,7 @@ def add_version(
     _name_unissued_procedure(version)
     attachments = [asdict(attachment) for attachment in version.content.attachments]
     summary = f"Started a draft of {version.label}."
-    record(version, actor, "version.drafted", summary, reason=reason, attachments=attachments, **data)
+    record(version, actor, kinds.VERSION_DRAFTED, summary, reason=reason, attachments=attachments, **data)
     return version
 
 
@@ -172,7 +174,8 @@ def void_approvals(version: Version) -> list[str]:
 
 
 def require_free_number(procedure: Procedure, number: str) -> None:
-    if other := other_numbered(procedure, number):
+    other = other_numbered(procedure, number)
+    if other:
         raise Invalid(f"That number belongs to {other}. Choose another.", field="number")
 
 
@@ -184,7 +187,9 @@ def other_numbered(procedure: Procedure, number: str) -> Procedure | None:
 
 def name_procedure(version: Version) -> None:
     procedure = version.procedure
-    procedure.number, procedure.title, procedure.category = version.number, version.title, version.category
+    procedure.number = version.number
+    procedure.title = version.title
+    procedure.category = version.category
     procedure.save(update_fields=["number", "title", "category"])
 
 
@@ -209,5 +214,6 @@ def _procedure_numbered(agency: Agency, number: str, revise: bool) -> Procedure:
 def _require_recordings(agency_id: int, spec: ProcedureSpec) -> None:
     cited = recordings_cited(spec)
     held = Recording.objects.filter(agency__in=with_commissions([agency_id]), sha256__in=cited)
-    if missing := cited - set(held.values_list("sha256", flat=True)):
+    missing = cited - set(held.values_list("sha256", flat=True))
+    if missing:
         raise Invalid(f"The recording {min(missing)[:12]} is not among this agency's. Upload it again.")

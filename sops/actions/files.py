@@ -6,9 +6,10 @@ from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
-from evacportal.audit import blobs, trail
+from evacportal.audit import blobs
 from evacportal.common import offload
 from evacportal.common.errors import Invalid
+from sops import kinds
 from sops.actions._shared import lock, record, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite
 from sops.documents import uploads
@@ -20,11 +21,12 @@ def attach_file(version: Version, name: str, data: bytes, *, actor: Actor) -> Ve
     require(actor, version.procedure.agency_id, Role.ADMINISTRATOR)
     attachment = uploads.attachment_of(name, data)
     held = version.content.attachments
-    if twin := next((other for other in held if other.sha256 == attachment.sha256), None):
+    twin = next((other for other in held if other.sha256 == attachment.sha256), None)
+    if twin:
         raise Invalid(f"That file is attached already, as {twin.name}.", field="file")
     uploads.require_room((*held, attachment))
     summary = f"Attached {attachment.name} to {version.label}."
-    return _set(version, (*held, attachment), actor, "attachment.added", summary, attachment, data)
+    return _set(version, (*held, attachment), actor, kinds.ATTACHMENT_ADDED, summary, attachment, data)
 
 
 def detach_file(version: Version, sha256: str, *, actor: Actor) -> Version:
@@ -35,7 +37,7 @@ def detach_file(version: Version, sha256: str, *, actor: Actor) -> Version:
         raise Invalid("That file is not attached to this version.", field="sha256")
     rest = tuple(each for each in held if each is not attachment)
     summary = f"Removed {attachment.name} from {version.label}."
-    return _set(version, rest, actor, "attachment.removed", summary, attachment)
+    return _set(version, rest, actor, kinds.ATTACHMENT_REMOVED, summary, attachment)
 
 
 def add_recording(agency: Agency, name: str, data: bytes, *, actor: Actor) -> Recording:
@@ -53,8 +55,8 @@ def add_recording(agency: Agency, name: str, data: bytes, *, actor: Actor) -> Re
             agency=agency, sha256=blobs.store(clip), defaults={"name": uploads.file_name(name)}
         )
         if new:
-            cited = {"name": recording.name, "sha256": recording.sha256}
-            trail.record(agency.pk, actor, "recording.added", f"Added the recording {recording}.", cited)
+            cited: kinds.RecordingData = {"name": recording.name, "sha256": recording.sha256}
+            kinds.RECORDING_ADDED.record(agency.pk, actor, f"Added the recording {recording}.", cited)
     return recording
 
 

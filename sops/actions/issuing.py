@@ -12,7 +12,7 @@ from evacportal.agencies.models import Agency, Role, User
 from evacportal.audit import trail
 from evacportal.audit.models import Event
 from evacportal.common.errors import Conflict, Invalid
-from sops import examples
+from sops import examples, kinds
 from sops.actions._shared import local, lock, record, record_procedure, remark
 from sops.actions.approval import approve_version, is_approved, submit_version
 from sops.actions.drafting import name_procedure, other_numbered, require_free_number, start_draft
@@ -41,11 +41,12 @@ def withdraw_version(version: Version, *, actor: Actor, text: str = "") -> Versi
     version.effective_until = version.effective_from
     version.save(update_fields=["effective_until"])
     summary = f"Withdrew {version.label}."
-    if retirement := _undo_issue(version):
+    retirement = _undo_issue(version)
+    if retirement:
         summary += (
             f" The procedure is again to be retired from {local(retirement, version.procedure.agency)}."
         )
-    record(version, actor, "version.withdrawn", summary, reason=remark(text))
+    record(version, actor, kinds.VERSION_WITHDRAWN, summary, reason=remark(text))
     notices.parent_changed(version, "withdrew")
     return version
 
@@ -61,10 +62,11 @@ def retire_version(version: Version, *, actor: Actor, text: str, effective_on: d
         raise Conflict("Only the version in force can be retired.", code="wrong_status")
     _require_nothing_scheduled(version.procedure)
     until = _start_of(effective_on, agency)
-    version.effective_until, version.retired = until, True
+    version.effective_until = until
+    version.retired = True
     version.save(update_fields=["effective_until", "retired"])
     summary = f"Retired {version.label}, from {local(until, agency)}."
-    record(version, actor, "version.retired", summary, reason=reason, effective_until=until.isoformat())
+    record(version, actor, kinds.VERSION_RETIRED, summary, reason=reason, effective_until=until.isoformat())
     notices.parent_changed(version, "retired")
     return version
 
@@ -81,7 +83,7 @@ def mark_reviewed(version: Version, *, actor: Actor, text: str = "") -> Version:
     summary = f"Reviewed {version.label}, and found nothing to change."
     next_review = procedure.review_on and procedure.review_on.isoformat()
     record_procedure(
-        procedure, actor, "procedure.reviewed", summary, text=remark(text), next_review=next_review
+        procedure, actor, kinds.PROCEDURE_REVIEWED, summary, text=remark(text), next_review=next_review
     )
     return version
 
@@ -109,7 +111,7 @@ def install_example(
         version.save(update_fields=["created_at", "updated_at"])
         version.reviews.update(at=start)
         summary = f"Dated the example {version.label} back to {local(start, agency)}."
-        record(version, writer, "version.backdated", summary)
+        record(version, writer, kinds.VERSION_BACKDATED, summary)
         return _issue(version, writer, start, issued_at=start)
     return _issue(version, writer, start)
 
@@ -124,17 +126,20 @@ def _issue(version: Version, actor: Actor, start: datetime, issued_at: datetime 
         "review_on": procedure.review_on and procedure.review_on.isoformat(),
     }
     if previous:
-        previous.effective_until, previous.retired = start, False
+        previous.effective_until = start
+        previous.retired = False
         previous.save(update_fields=["effective_until", "retired"])
-    version.state, version.effective_from = State.ISSUED, start
-    version.issued_at, version.issued_by = issued_at or timezone.now(), actor.name
+    version.state = State.ISSUED
+    version.effective_from = start
+    version.issued_at = issued_at or timezone.now()
+    version.issued_by = actor.name
     version.save(update_fields=["state", "effective_from", "issued_at", "issued_by"])
     name_procedure(version)
     _schedule_review(procedure, start)
     record(
         version,
         actor,
-        "version.issued",
+        kinds.VERSION_ISSUED,
         f"Issued {version.label}, in force from {local(start, procedure.agency)}.",
         effective_from=start.isoformat(),
         supersedes=previous and previous.label,
@@ -148,7 +153,8 @@ def _issue(version: Version, actor: Actor, start: datetime, issued_at: datetime 
 
 def _undo_issue(version: Version) -> datetime | None:
     """Put back what issuing the version displaced. Returns the date of a retirement that stands again."""
-    procedure, set_aside = version.procedure, _set_aside_by(version)
+    procedure = version.procedure
+    set_aside = _set_aside_by(version)
     # A review date that someone has set since is theirs to keep.
     if "review_on" in set_aside and procedure.review_on == _review_date(procedure, version.effective_from):
         procedure.review_on = set_aside["review_on"] and date.fromisoformat(set_aside["review_on"])
@@ -159,7 +165,8 @@ def _undo_issue(version: Version) -> datetime | None:
     if current is None or current.retired:
         return None
     retirement = datetime.fromisoformat(set_aside["retirement"]) if set_aside.get("retirement") else None
-    current.effective_until, current.retired = retirement, retirement is not None
+    current.effective_until = retirement
+    current.retired = retirement is not None
     current.save(update_fields=["effective_until", "retired"])
     return retirement
 
@@ -167,7 +174,9 @@ def _undo_issue(version: Version) -> datetime | None:
 def _set_aside_by(version: Version) -> dict[str, Any]:
     """From the event of its issue. Not every stored event has this key."""
     chain = trail.agency_chain_id(version.procedure.agency_id)
-    issues = Event.objects.filter(chain=chain, kind="version.issued", payload__contains=version.content_hash)
+    issues = Event.objects.filter(
+        chain=chain, kind=kinds.VERSION_ISSUED, payload__contains=version.content_hash
+    )
     found = (event.readable_data for event in issues.order_by("-seq"))
     return next((data.get("set_aside", {}) for data in found if data.get("version") == version.pk), {})
 
@@ -186,7 +195,8 @@ def _require_issuable(version: Version) -> None:
 
 
 def _require_nothing_scheduled(procedure: Procedure) -> None:
-    if waiting := procedure.versions.filter(having_status(Status.SCHEDULED, timezone.now())).first():
+    waiting = procedure.versions.filter(having_status(Status.SCHEDULED, timezone.now())).first()
+    if waiting:
         raise Conflict(
             f"{waiting.label} is waiting for its date. Withdraw it first.", code="version_scheduled"
         )

@@ -7,6 +7,7 @@ from django.db import transaction
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
 from evacportal.common.errors import Conflict, Invalid
+from sops import kinds
 from sops.actions._shared import lock_agency, record_procedure
 from sops.actions.drafting import add_version, columns_of
 from sops.models import Procedure, Version
@@ -38,13 +39,14 @@ def configure_procedure(procedure: Procedure, *, actor: Actor, **settings: Any) 
         procedure.save(update_fields=list(after))
         changed = {name: _plain(value) for name, value in after.items()}
         summary = f"Changed the settings of {procedure}."
-        record_procedure(procedure, actor, "procedure.configured", summary, before=before, after=changed)
+        record_procedure(procedure, actor, kinds.PROCEDURE_CONFIGURED, summary, before=before, after=changed)
     return procedure
 
 
 def require_no_live_variants(procedure: Procedure) -> None:
     live = Version.objects.current().filter(procedure__parent=procedure)
-    if keepers := sorted(set(live.values_list("procedure__agency__name", flat=True))):
+    keepers = sorted(set(live.values_list("procedure__agency__name", flat=True)))
+    if keepers:
         raise Conflict(f"Retire the local variants first: {', '.join(keepers)}.", code="variants_in_force")
 
 
@@ -80,7 +82,7 @@ def accept_parent_change(variant: Procedure, *, actor: Actor) -> Procedure:
     variant.parent_seen = seen = Version.objects.get(pk=behind.parent_newest)
     variant.save(update_fields=["parent_seen"])
     summary = f"Checked the local variant {variant} against the commission's {seen.label}."
-    record_procedure(variant, actor, "variant.checked", summary, parent_content_hash=seen.content_hash)
+    record_procedure(variant, actor, kinds.VARIANT_CHECKED, summary, parent_content_hash=seen.content_hash)
     return variant
 
 

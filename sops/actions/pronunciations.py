@@ -2,8 +2,8 @@ from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
-from evacportal.audit import trail
 from evacportal.common.errors import Invalid
+from sops import kinds
 from sops.actions._shared import lock_agency
 from sops.models import Pronunciation
 from sops.signals.speech.spoken import spoken
@@ -34,8 +34,8 @@ def save_pronunciation(entry: Pronunciation, *, actor: Actor) -> Pronunciation:
     check_pronunciation(entry)
     entry.save()
     summary = f"Set “{entry.written}” to be said as “{entry.spoken}”."
-    data = _facts(entry) | {"before": stored and _facts(stored)}
-    trail.record(entry.agency_id, actor, "pronunciation.saved", summary, data)
+    data: kinds.PronunciationData = {**_facts(entry), "before": _facts(stored) if stored else None}
+    kinds.PRONUNCIATION_SAVED.record(entry.agency_id, actor, summary, data)
     return entry
 
 
@@ -43,9 +43,9 @@ def save_pronunciation(entry: Pronunciation, *, actor: Actor) -> Pronunciation:
 def remove_pronunciation(entry: Pronunciation, *, actor: Actor) -> None:
     require(actor, entry.agency_id, Role.ADMINISTRATOR)
     summary = f"Removed the pronunciation of “{entry.written}”."
-    trail.record(entry.agency_id, actor, "pronunciation.removed", summary, _facts(entry))
+    kinds.PRONUNCIATION_REMOVED.record(entry.agency_id, actor, summary, _facts(entry))
     entry.delete()
 
 
-def _facts(entry: Pronunciation) -> dict[str, object]:
+def _facts(entry: Pronunciation) -> kinds.PronunciationData:
     return {"pronunciation": entry.pk, "written": entry.written, "spoken": entry.spoken}

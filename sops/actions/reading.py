@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
-from evacportal.audit import trail
 from evacportal.common.errors import Conflict, Forbidden
+from sops import kinds
 from sops.actions._shared import cite, lock, record
 from sops.library import notices, readership
 from sops.models import Acknowledgement, Version
@@ -21,7 +21,7 @@ def acknowledge_version(version: Version, *, actor: Actor) -> Acknowledgement:
     _require_current(version)
     acknowledgement, new = version.acknowledgements.get_or_create(user=actor.user)
     if new:
-        record(version, actor, "version.acknowledged", f"Acknowledged {version.label}.")
+        record(version, actor, kinds.VERSION_ACKNOWLEDGED, f"Acknowledged {version.label}.")
     return acknowledgement
 
 
@@ -35,9 +35,10 @@ def remind_readers(version: Version, *, actor: Actor) -> int:
     reminded = 0
     for group in groups:
         with transaction.atomic():
-            if count := notices.please_read(version, group.remindable, key):
+            count = notices.please_read(version, group.remindable, key)
+            if count:
                 summary = f"Queued a reminder to read {version.label}, for {count} outstanding."
-                trail.record(group.agency.pk, actor, "readers.reminded", summary, cite(version))
+                kinds.READERS_REMINDED.record(group.agency.pk, actor, summary, cite(version))
         reminded += count
     return reminded
 

@@ -10,7 +10,7 @@ from sops.models import DRAFT_READERS, Version
 
 
 @dataclass(frozen=True)
-class Step:
+class Transition:
     action: Callable[..., Version]
     takes: tuple[str, ...]
     done: str
@@ -25,16 +25,18 @@ def _revise(version: Version, *, actor: Actor, reason: str) -> Version:
     return actions.open_revision(version, actor=actor, reason=reason)
 
 
-STEPS = {
-    "submit": Step(actions.submit_version, ("text",), "It is with the approvers."),
-    "comment": Step(actions.comment_on_version, ("text",), "Your comment is added."),
-    "confirm": Step(actions.confirm_assumed, ("seen", "values"), "Those values are confirmed."),
-    "approve": Step(actions.approve_version, ("seen", "text"), "Your approval is recorded."),
-    "send-back": Step(actions.send_back_version, ("text",), "It is back with its authors."),
-    "issue": Step(actions.issue_version, ("effective_on",), "It is issued."),
-    "withdraw": Step(actions.withdraw_version, ("text",), "It is withdrawn, and will not take effect."),
-    "retire": Step(actions.retire_version, ("text", "effective_on"), "Its retirement is recorded."),
-    "mark-reviewed": Step(actions.mark_reviewed, ("text",), "The review is recorded, and the next is set."),
-    "discard": Step(actions.discard_draft, (), "The draft is discarded."),
-    "revise": Step(_revise, ("reason",), "This is the procedure's open version."),
+TRANSITIONS = {
+    "submit": Transition(actions.submit_version, ("text",), "It is with the approvers."),
+    "comment": Transition(actions.comment_on_version, ("text",), "Your comment is added."),
+    "confirm": Transition(actions.confirm_assumed, ("seen", "values"), "Those values are confirmed."),
+    "approve": Transition(actions.approve_version, ("seen", "text"), "Your approval is recorded."),
+    "send-back": Transition(actions.send_back_version, ("text",), "It is back with its authors."),
+    "issue": Transition(actions.issue_version, ("effective_on",), "It is issued."),
+    "withdraw": Transition(actions.withdraw_version, ("text",), "It is withdrawn, and will not take effect."),
+    "retire": Transition(actions.retire_version, ("text", "effective_on"), "Its retirement is recorded."),
+    "mark-reviewed": Transition(
+        actions.mark_reviewed, ("text",), "The review is recorded, and the next is set."
+    ),
+    "discard": Transition(actions.discard_draft, (), "The draft is discarded."),
+    "revise": Transition(_revise, ("reason",), "This is the procedure's open version."),
 }

@@ -82,7 +82,8 @@ class Editor:
         return self.admin.page(request, name, context | {"tab": tab} | more, status)
 
     def edit(self, request: HttpRequest, pk: int, kind: type[Part]) -> HttpResponse:
-        version, key = self.draft(request, pk), request.GET.get("key", "")
+        version = self.draft(request, pk)
+        key = request.GET.get("key", "")
         part = kind(version, request.POST or None, key)
         context: dict[str, Any] = {"part": part, **_seen_by(request), **_offers(request, version)}
         if request.method != "POST":
@@ -91,8 +92,10 @@ class Editor:
             context |= _as_seen(version)
             return self.show(request, version, kind.name, **context)
         status = 400
-        if spec := part.spec():
-            reason, seen = part.form.cleaned_data.get("reason"), _seen_by(request)
+        spec = part.spec()
+        if spec:
+            reason = part.form.cleaned_data.get("reason")
+            seen = _seen_by(request)
             try:
                 actions.save_draft(version, spec, actor=actor_of(request), reason=reason, **seen)
             except Invalid as refusal:
@@ -131,7 +134,8 @@ class Editor:
     def signal_preview(self, request: HttpRequest, pk: int) -> HttpResponse:
         part = SignalPart(self.draft(request, pk), request.POST, request.GET.get("key", ""))
         context: dict[str, Any] = {}
-        if spec := part.spec():
+        spec = part.spec()
+        if spec:
             signal = spec.signals[part.place]
             found = advice.check(replace(spec, text="", signals=(signal,)))
             context = {
@@ -151,7 +155,8 @@ class Editor:
     def tone_sound(self, request: HttpRequest, pk: int) -> HttpResponse:
         """A tone that is chosen by name, or else the one on the tone form."""
         version = self.draft(request, pk)
-        spec, key = version.spec, request.GET.get("tone", "")
+        spec = version.spec
+        key = request.GET.get("tone", "")
         if not key:
             part = TonePart(version, request.POST, request.GET.get("key", ""))
             spec = _valid(part)
@@ -162,7 +167,8 @@ class Editor:
         return downloads.sound(version.procedure.agency, spec, sample)
 
     def upload_recording(self, request: HttpRequest, pk: int) -> HttpResponse:
-        agency, upload = self.draft(request, pk).procedure.agency, _upload(request)
+        agency = self.draft(request, pk).procedure.agency
+        upload = _upload(request)
         data = uploads.content_of(upload, limits.UPLOAD_BYTES)
         recording = actions.add_recording(agency, upload.name, data, actor=actor_of(request))
         return JsonResponse({"sha256": recording.sha256, "name": recording.name})
@@ -206,7 +212,8 @@ def _clash(version: Version, typed: ProcedureSpec, reason: str | None, refusal: 
 
 
 def _valid(part: Part) -> ProcedureSpec:
-    if spec := part.spec():
+    spec = part.spec()
+    if spec:
         return spec
     raise Invalid(" ".join(part.faults()))
 
@@ -237,7 +244,8 @@ def _attach(request: HttpRequest, version: Version) -> None:
 
 
 def _rearrange(request: HttpRequest, version: Version) -> None:
-    spec, asked = version.spec, request.POST
+    spec = version.spec
+    asked = request.POST
     for signal in spec.signals:
         if signal.radio and any(step.tone == asked.get("remove_tone") for step in signal.radio.steps):
             raise Invalid(f"{signal.name} uses that tone. Give it another first.")

@@ -102,7 +102,8 @@ class ProcedureAdmin(LibraryAdmin):
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        procedure, user = self.found(request, object_id), user_of(request)
+        procedure = self.found(request, object_id)
+        user = user_of(request)
         form = SettingsForm(request.POST or None, instance=procedure, label_suffix="")
         if not procedure.agency.is_commission:
             del form.fields["allow_variants"]

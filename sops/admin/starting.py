@@ -56,7 +56,8 @@ class StartForm(PlainForm):
             pk__in=Version.objects.in_force().values("procedure"),
         )
         fields: dict[str, Any] = self.fields
-        fields["agency"].queryset, fields["parent"].queryset = agencies, parents
+        fields["agency"].queryset = agencies
+        fields["parent"].queryset = parents
         fields["agency"].initial = min(agencies, key=lambda agency: not agency.is_commission)
         if not parents.exists():
             fields["source"].choices = SOURCES[:-1]

@@ -15,7 +15,7 @@ from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
 from evacportal.common.errors import Forbidden, Invalid, Refusal
 from sops import actions
-from sops.actions.transitions import STEPS
+from sops.actions.transitions import TRANSITIONS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.editing import Editor
 from sops.library import presenting
@@ -114,7 +114,7 @@ class VersionAdmin(LibraryAdmin):
 
     def step_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         version = self.found(request, str(pk))
-        step = STEPS.get(request.POST.get("step", ""))
+        step = TRANSITIONS.get(request.POST.get("step", ""))
         if step is None:
             raise Http404
         was_open = version.procedure.versions.filter(state__in=OPEN_STATES).exists()
@@ -125,13 +125,14 @@ class VersionAdmin(LibraryAdmin):
         except Refusal as refusal:
             messages.error(request, refusal.message)
             return self._desk(request, self.found(request, str(pk)), refusal.status)
-        if step is STEPS["revise"]:
+        if step is TRANSITIONS["revise"]:
             return _revised(request, version, result, was_open)
         messages.success(request, step.done)
         return redirect(desk_path(result))
 
     def _desk(self, request: HttpRequest, version: Version, status: int = 200) -> HttpResponse:
-        user, agency = user_of(request), version.procedure.agency
+        user = user_of(request)
+        agency = version.procedure.agency
         previous = before(version, family(version, user))
         reviews = list(version.reviews.all())
         standing = Status.APPROVED if version.status == Status.SCHEDULED else version.status

@@ -54,7 +54,8 @@ class ProcedureViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedV
 
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change its settings. Its number, title and category belong to its versions."""
-        procedure, given = self.get_object(), self.validated(ProcedureSerializer, partial=True)
+        procedure = self.get_object()
+        given = self.validated(ProcedureSerializer, partial=True)
         return Response(
             ProcedureSerializer(actions.configure_procedure(procedure, actor=self.actor, **given)).data
         )
@@ -63,7 +64,8 @@ class ProcedureViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedV
     @action(["post"], True)
     def variants(self, request: Request, pk: str) -> Response:
         """Start a department's local variant of this commission's procedure."""
-        parent, given = self.get_object(), self.validated(VariantSerializer)
+        parent = self.get_object()
+        given = self.validated(VariantSerializer)
         return Response(VersionSerializer(actions.start_variant(parent, actor=self.actor, **given)).data, 201)
 
     @extend_schema(request=None)

@@ -14,7 +14,7 @@ from evacportal.agencies.access import require, user_of
 from evacportal.agencies.models import Role
 from evacportal.api.scoping import ScopedViewSet
 from sops import actions, examples
-from sops.actions.transitions import STEPS
+from sops.actions.transitions import TRANSITIONS
 from sops.api import serializers as shapes
 from sops.api.fields import FORM, UPLOAD_PARSERS
 from sops.documents import downloads, importing, uploads
@@ -28,7 +28,7 @@ REMARKS = shapes.results(shapes.VersionRemarkSerializer)
 
 
 def _step(name: str) -> Any:
-    step = STEPS[name]
+    step = TRANSITIONS[name]
     body = shapes.step_serializer(name, step.takes)
 
     def view(self: "VersionViewSet", request: Request, pk: str) -> Response:
@@ -103,7 +103,8 @@ class VersionViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ReadableV
     @extend_schema(request=shapes.VersionEditSerializer)
     def update(self, request: Request, pk: str) -> Response:
         """Replace a draft's content. This voids its approvals."""
-        version, given = self.get_object(), self.validated(shapes.VersionEditSerializer)
+        version = self.get_object()
+        given = self.validated(shapes.VersionEditSerializer)
         return self.answer(actions.save_draft(version, given.pop("content"), actor=self.actor, **given))
 
     @extend_schema(

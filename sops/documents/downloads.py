@@ -27,7 +27,8 @@ def procedure_file(version: Version) -> bytes:
 
 def package(version: Version) -> bytes:
     """The procedure file with its attachments, which format 1 itself does not hold."""
-    packed, index = io.BytesIO(), []
+    packed = io.BytesIO()
+    index = []
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(importing.PACKAGE_PROCEDURE, procedure_file(version))
         for place, attachment in enumerate(version.content.attachments, 1):

@@ -126,7 +126,8 @@ def _title(stated: str, top: str) -> str:
     if stated:
         numbered = _NUMBERED_TITLE.match(stated)
         return numbered["title"] if numbered else stated
-    subject, numbered = _SUBJECT.search(top), _NUMBERED_TITLE.search(top)
+    subject = _SUBJECT.search(top)
+    numbered = _NUMBERED_TITLE.search(top)
     return re.sub(r"[*\\]", "", subject[1] if subject else numbered["title"] if numbered else "").strip()
 
 
@@ -138,7 +139,8 @@ def _require_length(text: str) -> None:
 def _package(archive: zipfile.ZipFile) -> Imported:
     try:
         spec, recordings = format1.load_with_recordings(archive.read(PACKAGE_PROCEDURE))
-        attachments, files = [], {}
+        attachments = []
+        files = {}
         for entry in json.loads(archive.read(PACKAGE_INDEX)):
             data = archive.read(entry["path"])
             attachment = uploads.attachment_of(entry["name"], data, original=entry["original"] is True)

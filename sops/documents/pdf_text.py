@@ -40,8 +40,10 @@ def read(data: bytes) -> bytes:
 def _without_margins(pages: list[list[str]]) -> tuple[list[str], list[str]]:
     """The running headers and footers, and all other lines. In place, they would land in mid-sentence."""
     bare = [[_unnumbered(line, number) for line in page] for number, page in enumerate(pages, 1)]
-    heads, feet = _margin(bare), _margin([page[::-1] for page in bare])
-    running, body = [], []
+    heads = _margin(bare)
+    feet = _margin([page[::-1] for page in bare])
+    running = []
+    body = []
     for page, lines, start, foot in zip(pages, bare, heads, feet, strict=True):
         end = max(start, len(lines) - foot)
         running += lines[:start] + lines[end:]

@@ -20,7 +20,8 @@ def to_markdown(text: str) -> str:
     lengths = sorted(len(line) for line in lines if line)
     width = lengths[len(lengths) * 9 // 10] if lengths else 0
     blocks: list[str] = []
-    previous, spaced = "", False
+    previous = ""
+    spaced = False
     for line in lines:
         if not line:
             # A sentence may go on past an empty line, as in double-spaced text or at the end of a page.
@@ -29,7 +30,8 @@ def to_markdown(text: str) -> str:
         if spaced and not (line[0].islower() and previous[-1:] not in ".:;!?"):
             previous = ""
         spaced = False
-        if bullet := BULLET.match(line):
+        bullet = BULLET.match(line)
+        if bullet:
             blocks.append(f"- {escape_start(escape(line[bullet.end() :]))}")
         elif _continues(previous, line, width):
             blocks[-1] += f" {escape(line)}"

@@ -39,8 +39,10 @@ def card_pdf(version: Version) -> bytes:
 
 
 def _common(version: Version) -> tuple[dict[str, Any], dict[str, bytes]]:
-    spec, status = version.spec, version.status
-    signals, charts = [], {}
+    spec = version.spec
+    status = version.status
+    signals = []
+    charts = {}
     for place, each in enumerate(presenting.signals_of(version)):
         name = f"chart-{place}.svg"
         charts[name] = chart.svg(compile_signal(each.signal, SAMPLE_FACTS), standalone=True).encode()

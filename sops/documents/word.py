@@ -1,4 +1,7 @@
-"""A Word file as Markdown, with tracked changes accepted. This runs in a process of its own."""
+"""A Word file as Markdown, with tracked changes accepted. This runs in a process of its own.
+
+mammoth and pandoc were tried in its place. Each lost meaning from at least three of six awkward documents.
+"""
 
 import io
 import json
@@ -70,7 +73,8 @@ def _drop_deleted(body: Any) -> None:
 def _spell_out_links(document: Any) -> None:
     for link in document.element.body.xpath(".//w:hyperlink[@r:id]"):
         target = document.part.rels.get(link.get(qn("r:id")))
-        address, words = target.target_ref.removeprefix("mailto:") if target else "", _text(link)
+        address = target.target_ref.removeprefix("mailto:") if target else ""
+        words = _text(link)
         if words.strip() and address.rstrip("/") not in words:
             link.add_r().text = f" ({address})"
 
@@ -98,9 +102,11 @@ class _Reader:
 
     def _inherited(self, paragraph: Any, path: str) -> str | None:
         """A paragraph's own setting, or else that of its style or the styles that it is based on."""
-        holder, style = paragraph, setting(paragraph, "w:pPr/w:pStyle")
+        holder = paragraph
+        style = setting(paragraph, "w:pPr/w:pStyle")
         for _ in range(10):
-            if (value := setting(holder, path)) is not None or style not in self.styles:
+            value = setting(holder, path)
+            if value is not None or style not in self.styles:
                 return value
             holder = self.styles[style]
             style = setting(holder, "w:basedOn")
@@ -117,7 +123,8 @@ class _Reader:
         if style == "title" and not self.title:
             self.title = words
             return ""
-        if indented := re.fullmatch(r"list bullet (\d)", style):  # Each of these is a list of one level.
+        indented = re.fullmatch(r"list bullet (\d)", style)
+        if indented:  # Each of these is a list of one level.
             level = max(level, int(indented[1]) - 1)
         self.depth = min(level, self.depth + 1) if label == "-" else -1
         if label == "-":
@@ -167,7 +174,8 @@ def _runs(paragraph: Any) -> Iterator[tuple[str, tuple[bool, ...]]]:
 
 
 def _is_on(run: Any, mark: str) -> bool:
-    if (own := setting(run, f"w:rPr/w:{mark}")) is not None:
+    own = setting(run, f"w:rPr/w:{mark}")
+    if own is not None:
         return own not in ("0", "false", "off")
     return mark in _STYLED and setting(run, "w:rPr/w:rStyle") == _STYLED[mark]
 
@@ -180,7 +188,7 @@ def _marked_up(paragraph: Any) -> str:
     parts = []
     for (bold, italic, struck), runs in groupby(_runs(paragraph), key=lambda run: run[1]):
         text = plain.escape("".join(text for text, _ in runs))
-        mark = "~~" * struck + "**" * bold + "*" * italic
+        mark = "".join(sign for sign, used in (("~~", struck), ("**", bold), ("*", italic)) if used)
         # Markdown sees no emphasis that starts or ends on a space, nor always one that ends on punctuation.
         found = re.search(r"[^\W_](?:.*[^\W_])?", text, re.DOTALL) if mark else None
         parts.append(

@@ -1,7 +1,7 @@
 """What the database itself enforces: issued content never changes, and versions never overlap in time.
 
-These are laid after every `migrate` and not by a migration, because SQLite drops a table's triggers
-whenever a later migration rebuilds it.
+These triggers are created after every `migrate` and not by a migration, because SQLite drops a table's
+triggers whenever a later migration rebuilds it.
 """
 
 from typing import Any
@@ -106,7 +106,8 @@ def install(using: str = "default", **_: Any) -> None:
 
 def missing() -> list[str]:
     """The guards that have been dropped or disabled."""
-    connection, present = connections["default"], enabled_triggers()
+    connection = connections["default"]
+    present = enabled_triggers()
     if connection.vendor == "sqlite":
         return sorted({f"{TABLE}_{name}" for name in _sqlite_triggers()} - present)
     with connection.cursor() as cursor:

@@ -37,7 +37,8 @@ def neighbours(commission_id: int, user: User) -> list[Neighbour]:
             found.append(Neighbour(department, book, True))
             continue
         shared = {version.pk for version in binding if version.procedure.share_signals}
-        if signals := tuple(offered for offered in book.signals if offered.version_id in shared):
+        signals = tuple(offered for offered in book.signals if offered.version_id in shared)
+        if signals:
             found.append(Neighbour(department, playbook.Playbook(signals), False))
     return found
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from evacportal.agencies.models import Agency
 from evacportal.audit import blobs
-from evacportal.prepared import prepared
+from evacportal.common import sql
 from sops.models import Pronunciation, Version
 from sops.signals.spec import ProcedureSpec, Rules, Signal
 from sops.signals.tones import recordings_cited
@@ -43,13 +43,23 @@ class Playbook:
 
 
 def playbook_for(department: Agency, at: datetime | None = None) -> Playbook:
-    return merge(_binding(department.pk, department.commission_id or department.pk, at or timezone.now()))
+    at = at or timezone.now()
+    own = department.pk
+    owners = [own, department.commission_id or own]
+    return merge(sql.select(Version, _BINDING, owners, at, at, own, at, at, own, related="procedure"))
 
 
-@prepared
-def _binding(agency_id: int, commission_id: int, at: datetime) -> QuerySet[Version]:
-    binding = Version.objects.binding_by_id(agency_id, commission_id, at)
-    return performable(binding).only("serial", "number", "title", "content_hash", "document")
+# `performable(Version.objects.binding(...))` in SQL, since every order asks. A test holds the two equal.
+_BINDING = """
+    t.performable AND r.agency_id IN (%s)
+    AND t.effective_from <= %s AND (t.effective_until IS NULL OR t.effective_until > %s)
+    AND NOT EXISTS (
+        SELECT 1 FROM sops_procedure variant JOIN sops_version v ON v.procedure_id = variant.id
+        WHERE variant.parent_id = r.id AND variant.agency_id = %s
+        AND v.effective_from <= %s AND (v.effective_until IS NULL OR v.effective_until > %s)
+    )
+    ORDER BY r.agency_id = %s DESC, t.effective_from DESC, t.id DESC
+"""
 
 
 def playbook_of(version_ids: Iterable[int]) -> Playbook:
@@ -73,7 +83,8 @@ def merge(versions: list[Version]) -> Playbook:
             if signals.setdefault(signal.key, offered) is not offered:
                 shadowed.append(offered)
         for field in fields(Rules):
-            if rule := getattr(spec.rules, field.name):
+            rule = getattr(spec.rules, field.name)
+            if rule:
                 rules.setdefault(field.name, rule)
     ids = tuple(version.pk for version in versions)
     return Playbook(tuple(signals.values()), Rules(**rules), ids, tuple(shadowed))

@@ -63,7 +63,8 @@ def seconds_of(signal: Signal) -> float:
 def shown(version_id: int | None, spec: ProcedureSpec, signal: Signal, scale: float | None = None) -> Shown:
     picture = chart.svg(compile_signal(signal, SAMPLE_FACTS), title=signal.name, seconds=scale)
     lines = describe.signal(spec, signal)
-    if assumed := "; ".join(assumptions.marks(signal).values()):
+    assumed = "; ".join(assumptions.marks(signal).values())
+    if assumed:
         lines.append(describe.Line("Assumed", f"Not yet confirmed by an approver: {assumed}."))
     return Shown(version_id, signal, lines, picture)
 
@@ -82,7 +83,8 @@ def signals_of(version: Version) -> list[Shown]:
 
 
 def changes(old: Version, new: Version) -> list[comparison.Change]:
-    before, after = old.content.attachments, new.content.attachments
+    before = old.content.attachments
+    after = new.content.attachments
     files = [f"removed: {each.name}" for each in before if each not in after]
     files += [f"added: {each.name}" for each in after if each not in before]
     return comparison.changes(old.spec, new.spec) + [comparison.Change("Attachments", text) for text in files]
@@ -116,7 +118,8 @@ def checks(version: Version) -> list[Advice]:
 
 def _overridden(version: Version) -> Iterator[Advice]:
     """Where a department's own procedure would win over this one of its commission's."""
-    spec, procedure = version.spec, version.procedure
+    spec = version.spec
+    procedure = version.procedure
     own = Version.objects.in_force().filter(procedure__agency__commission=procedure.agency_id)
     others = list(
         playbook.performable(own.exclude(procedure__parent=procedure)).select_related("procedure__agency")
@@ -126,12 +129,14 @@ def _overridden(version: Version) -> Iterator[Advice]:
         return describe.listed(sorted({other.procedure.agency.name for other in versions}))
 
     for signal in spec.signals:
-        if names := where(o for o in others if any(theirs.key == signal.key for theirs in o.spec.signals)):
+        names = where(o for o in others if any(theirs.key == signal.key for theirs in o.spec.signals))
+        if names:
             message = (
                 f"{signal.name} will not be offered in {names}, whose own signal has the key “{signal.key}”."
             )
             yield Advice("key_in_use", message, signal.key)
-    if names := where(other for other in others if _differing_rules(spec, other.spec)):
+    names = where(other for other in others if _differing_rules(spec, other.spec))
+    if names:
         yield Advice("rule_in_use", f"Some of these rules will not apply in {names}, whose own rules differ.")
 
 
@@ -150,7 +155,8 @@ def _clashes(spec: ProcedureSpec, other: Version) -> Iterator[Advice]:
     for key in (signal.key for signal in other.spec.signals if signal.key in keys):
         message = f"{other.label} is in force and also has a signal with the key “{key}”. {outcome}"
         yield Advice("key_in_use", message, key)
-    if differing := _differing_rules(spec, other.spec):
+    differing = _differing_rules(spec, other.spec)
+    if differing:
         message = f"{other.label} is in force and has other rules for {describe.listed(differing)}. {outcome}"
         yield Advice("rule_in_use", message)
 

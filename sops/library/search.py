@@ -1,6 +1,7 @@
 """Full-text search that behaves alike on SQLite and PostgreSQL.
 
 Each version keeps the distinct stems of its words in one short column, and a term matches a stem's start.
+The databases' own full-text engines stem differently from one another, so neither is used.
 """
 
 import re
@@ -52,7 +53,8 @@ def excerpt(text: str, query: str, width: int = 180) -> tuple[str, str, str] | N
     found = re.search(rf"\b(?:{wanted})\w*", text, re.IGNORECASE) if wanted else None
     if not found:
         return None
-    start, end = max(0, found.start() - width // 3), found.end() + width * 2 // 3
+    start = max(0, found.start() - width // 3)
+    end = found.end() + width * 2 // 3
     before, after = (
         re.sub(r"[\s#*_|>`\\]+", " ", part) for part in (text[start : found.start()], text[found.end() : end])
     )

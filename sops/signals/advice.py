@@ -51,7 +51,8 @@ def check(spec: ProcedureSpec) -> list[Advice]:
 
 
 def _of_signal(signal: Signal, timeline: Timeline) -> Iterator[tuple[str, str]]:
-    if unconfirmed := [f"{line.label} ({line.text})" for line in describe.assumed(signal)]:
+    unconfirmed = [f"{line.label} ({line.text})" for line in describe.assumed(signal)]
+    if unconfirmed:
         yield "assumed", f"assumed, and not yet confirmed: {describe.listed(unconfirmed)}."
     masked = sum(
         max(0, min(cue.end, blast.end) - max(cue.start, blast.start))
@@ -66,7 +67,8 @@ def _of_signal(signal: Signal, timeline: Timeline) -> Iterator[tuple[str, str]]:
         )
     if signal.purpose is Purpose.EVACUATION and not signal.horn:
         yield "no_horn", "no horn backs up the radio. A crew whose radio has failed would hear nothing."
-    if (longest := _longest_transmission(timeline)) > LONGEST_TRANSMISSION:
+    longest = _longest_transmission(timeline)
+    if longest > LONGEST_TRANSMISSION:
         yield (
             "long_transmission",
             f"one transmission lasts about {longest:.0f} s. Radios may cut off at {LONGEST_TRANSMISSION} s, "
@@ -106,10 +108,12 @@ def _amount(written: str) -> float:
 
 
 def _lengths(signal: Signal) -> Iterator[float]:
-    if radio := signal.radio:
+    radio = signal.radio
+    if radio:
         yield radio.pause if radio.plays > 1 else 0
         yield from (length for step in radio.steps for length in (step.seconds, step.seconds * step.times))
-    if horn := signal.horn:
+    horn = signal.horn
+    if horn:
         yield from (*horn.blasts, horn.silence, horn_seconds(horn))
         yield horn.gap if len(horn.blasts) > 1 else 0
         yield horn.rest if horn.cycles != 1 else 0

@@ -11,12 +11,16 @@ from django.utils.safestring import SafeString, mark_safe
 from sops.signals.describe import seconds as in_seconds
 from sops.signals.timeline import Timeline
 
-_LANE, _HEADING, _BAR, _AXIS = 54, 20, 28, 24
+_LANE = 54
+_HEADING = 20
+_BAR = 28
+_AXIS = 24
 _PRINT_WIDTH = 640
 _NARROWEST = 300  # Pixels; a label is drawn only where it fits on a phone.
 # Attributes are the light theme, which a PDF uses. On a page, sops/chart.css overrides them.
 _FILLS = {"tone": "#7a4a00", "speech": "#1c5aa0", "blast": "#141b26"}
-_SOFT, _LINE = "#4b586b", "#d3dae3"
+_SOFT = "#4b586b"
+_LINE = "#d3dae3"
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,12 @@ def _lanes(timeline: Timeline) -> dict[str, list[_Bar]]:
         if cue.kind == "tone" and cue.text.lower() not in ("", cue.tone):
             what = f"Tone: {cue.text} ({cue.tone})"
         radio.append(
-            _Bar(cue.kind, cue.start, cue.seconds, what + " [primary channel only]" * cue.primary_only)
+            _Bar(
+                cue.kind,
+                cue.start,
+                cue.seconds,
+                f"{what} [primary channel only]" if cue.primary_only else what,
+            )
         )
     horn = [_Bar("blast", blast.start, blast.seconds, "Horn blast") for blast in timeline.horn]
     return {name: bars for name, bars in (("Radio", radio), ("Horn", horn)) if bars}
@@ -107,7 +116,8 @@ def _axis(span: float, bottom: int) -> Iterator[str]:
 
 
 def _bar(bar: _Bar, span: float, y: int, pixels: int) -> Iterator[str]:
-    left, width = bar.start / span, max(bar.seconds / span, 0.002)
+    left = bar.start / span
+    width = max(bar.seconds / span, 0.002)
     length = in_seconds(round(bar.seconds, 1))
     # Messages have round ends, so that colour is not all that tells them from tones.
     yield (
@@ -116,7 +126,8 @@ def _bar(bar: _Bar, span: float, y: int, pixels: int) -> Iterator[str]:
         f"<title>{_escaped(bar.what)}, {length}</title></rect>"
     )
     labels = {"tone": [f"Tone {length}", "Tone"], "speech": ["Message"], "blast": [length]}[bar.kind]
-    if label := next((label for label in labels if len(label) * 7.5 + 2 <= width * pixels), ""):
+    label = next((label for label in labels if len(label) * 7.5 + 2 <= width * pixels), "")
+    if label:
         yield _text("chart-label", left + width / 2, y + 18, label, "middle", "#ffffff")
 
 
@@ -125,7 +136,8 @@ def text(timeline: Timeline, width: int = 100) -> str:
     lanes = _lanes(timeline)
     if not lanes:
         return "Nothing is sounded."
-    span, columns = max(timeline.seconds, 1), width - 14
+    span = max(timeline.seconds, 1)
+    columns = width - 14
     rows = [f"{name:<6}|{_strip(bars, columns / span):<{columns}}|" for name, bars in lanes.items()]
     axis = ""
     for tick in _ticks(span):
@@ -140,7 +152,8 @@ def text(timeline: Timeline, width: int = 100) -> str:
 def _strip(bars: list[_Bar], scale: float) -> str:
     strip = ""
     for bar in bars:
-        first, last = int(bar.start * scale), round((bar.start + bar.seconds) * scale)
+        first = int(bar.start * scale)
+        last = round((bar.start + bar.seconds) * scale)
         mark = {"tone": "~", "speech": "=", "blast": "#"}[bar.kind]
         strip = strip[:first].ljust(first) + mark * max(last - first, 1)
     return strip

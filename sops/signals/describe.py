@@ -2,64 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from sops.signals import limits
+from sops.signals import keys, limits
 from sops.signals.spec import (
+    AUTHORITY,
+    CHANNEL_ORDER,
+    HORN_START,
+    PAR_ORDER,
+    PURPOSE,
+    SOUNDED_BY,
     Authority,
-    ChannelOrder,
     HornPattern,
-    HornStart,
-    MaydayRule,
-    ParOrder,
     ParRule,
     ProcedureSpec,
-    Purpose,
-    Radio,
     RadioStep,
     Rules,
     Signal,
-    SilenceEnd,
-    SoundedBy,
     Tone,
     ToneShape,
 )
 from sops.signals.tones import tones_of
 
-PURPOSES = {
-    Purpose.EVACUATION: "an evacuation",
-    Purpose.MAYDAY: "a MAYDAY",
-    Purpose.URGENT: "an urgent message",
-    Purpose.MAYDAY_CLEARED: "the clearing of a MAYDAY",
-    Purpose.ROUTINE: "a routine message",
-}
-_AUTHORITIES = {
-    Authority.INCIDENT_COMMANDER: "the incident commander",
-    Authority.SAFETY_OFFICER: "the safety officer",
-    Authority.OFFICER: "any officer",
-    Authority.ANY_MEMBER: "any member",
-}
-_CHANNELS = {
-    ChannelOrder.ALL: "on all of the incident's channels",
-    ChannelOrder.PRIMARY: "on the primary channel only",
-    ChannelOrder.PRIMARY_THEN_ALL: "on the primary channel first, then on all",
-}
-_STARTS = {
-    HornStart.WITH_ORDER: "with the order",
-    HornStart.WITH_MESSAGE: "with the message",
-    HornStart.AFTER_MESSAGE: "after the message",
-    HornStart.AFTER_RADIO: "after the radio",
-}
-_SOUNDED_BY = {
-    SoundedBy.ALL: "all units",
-    SoundedBy.ENGINES: "engines",
-    SoundedBy.DESIGNATED: "designated units",
-}
-_SILENCE_ENDS = {
-    SilenceEnd.PAR_COMPLETE: "until the PAR is complete",
-    SilenceEnd.RESOLVED: "until the emergency is resolved or Command lifts it",
-    SilenceEnd.COMMAND: "until Command lifts it",
-}
-_PAR_ORDERS = {ParOrder.HOT_ZONE_FIRST: "hot zone first, then warm", ParOrder.BY_UNIT: "unit by unit"}
+PURPOSES = PURPOSE.words
+_UNTIL_STOPPED = f"until stopped (at most {limits.SIGNAL_SECONDS // 60} minutes or {limits.BLASTS} blasts)"
 
 
 @dataclass(frozen=True)
@@ -114,12 +80,13 @@ def authority(signal: Signal) -> str:
 
 
 def radio(spec: ProcedureSpec, signal: Signal) -> str:
-    if not (part := signal.radio):
+    part = signal.radio
+    if not part:
         return "Nothing is sent on the radio."
     script = capital("; then ".join(step(spec, each) for each in part.steps))
     script += "" if script.endswith((".”", "!”", "?”")) else "."
     apart = f", {seconds(part.pause)} apart" if part.plays > 1 else ""
-    return f"{script} Played {times(part.plays)}{apart}, {_CHANNELS[part.channels]}."
+    return f"{script} Played {times(part.plays)}{apart}, on {CHANNEL_ORDER.words[part.channels]}."
 
 
 def pattern(horn: HornPattern) -> str:
@@ -129,14 +96,16 @@ def pattern(horn: HornPattern) -> str:
     else:
         lengths = horn.blasts if len(set(horn.blasts)) > 1 else horn.blasts[:1]
         cycle = f"{len(horn.blasts)} blasts of {listed(map(seconds, lengths))}, {seconds(horn.gap)} apart"
-    return cycle if horn.cycles == 1 else f"{cycle}, {_cycles(horn)}, with {seconds(horn.rest)} of rest"
+    repeats = times(horn.cycles) if horn.cycles else _UNTIL_STOPPED
+    return cycle if horn.cycles == 1 else f"{cycle}, {repeats}, with {seconds(horn.rest)} of rest"
 
 
 def horn(signal: Signal) -> str:
-    if not (part := signal.horn):
+    part = signal.horn
+    if not part:
         return "No horn is sounded."
-    text = f"{capital(_SOUNDED_BY[part.sounded_by])}, {part.instrument}: {pattern(part)}"
-    text += f", starting {_STARTS[part.starts]}."
+    text = f"{capital(SOUNDED_BY.words[part.sounded_by])}, {part.instrument}: {pattern(part)}"
+    text += f", starting {HORN_START.words[part.starts]}."
     return f"{text} At least {seconds(part.silence)} of silence before a repeat." if part.silence else text
 
 
@@ -155,20 +124,58 @@ def signal(spec: ProcedureSpec, signal: Signal) -> list[Line]:
 
 def values(signal: Signal) -> dict[str, Line]:
     """Each single value that has an effect, by the path that marks it as assumed."""
-    found = [
-        ("name", "name", signal.name),
-        ("purpose", "meaning", PURPOSES[signal.purpose]),
-        ("ordered_by", "ordered by", _who(signal.ordered_by)),
-        ("command_confirms", "Command confirms", "yes" if signal.command_confirms else "no"),
-        ("prompt", "prompt", signal.prompt and f"“{signal.prompt}”"),
-        *(_radio_values(signal.radio) if signal.radio else ()),
-        *(_horn_values(signal.horn) if signal.horn else ()),
-    ]
     return {
         path: Line(label, text, any(_overlap(path, marked) for marked in signal.assumed))
-        for path, label, text in found
+        for path, label, text in _values(signal)
         if text
     }
+
+
+def _values(group: Any, path: str = "", label: str = "") -> Iterator[tuple[str, str, str]]:
+    """A group's own values come before those of its parts."""
+    declared = keys.keys_of(group.__class__).items()
+    for name, key in sorted(declared, key=lambda pair: isinstance(pair[1].value, keys.Group)):
+        value = getattr(group, name)
+        if isinstance(key.value, keys.Group):
+            yield from _values(value, f"{path}{name}.") if value else ()
+        elif isinstance(key.value, keys.Many) and isinstance(key.value.of, keys.Group):
+            for index, part in enumerate(value):
+                yield from _values(part, f"{path}{name}.{index}.", f"{key.called} {index + 1} ")
+        elif key.called and key.applies(group):
+            yield path + name, label + key.called, in_words(key.value, value)
+
+
+def in_words(declared: keys.Value, value: Any) -> str:
+    """Empty for a value that is not given."""
+    match declared:
+        case keys.Flag():
+            return "yes" if value else "no"
+        case keys.Number() if value is None and declared.or_word:
+            return _UNTIL_STOPPED
+        case _ if not value:
+            return ""
+        case keys.Words(quoted=True):
+            return f"“{value}”"
+        case keys.Digest():
+            return f"recording {value[:8]}"
+        case keys.Number():
+            return f"{round(value, 2):g} {declared.unit}" if declared.unit else times(value)
+        case keys.Choice():
+            return declared.words[value]
+        case keys.Many():
+            return _list_in_words(declared.of, value)
+    return str(value)
+
+
+def _list_in_words(declared: keys.Value, items: tuple[Any, ...]) -> str:
+    if declared is AUTHORITY:
+        return _who(items)
+    if isinstance(declared, keys.Group):
+        return ", ".join(item.label for item in items)
+    if items[1:] and len(set(items)) == 1:
+        return f"{len(items)} × {in_words(declared, items[0])}"
+    last = "or" if isinstance(declared, keys.Choice) else "and"
+    return listed((in_words(declared, item) for item in items), last)
 
 
 def assumed(signal: Signal) -> list[Line]:
@@ -181,57 +188,34 @@ def _overlap(path: str, other: str) -> bool:
 
 def _who(authorities: Iterable[Authority]) -> str:
     given = set(authorities)
-    return listed((words for each, words in _AUTHORITIES.items() if each in given), "or")
-
-
-def _cycles(horn: HornPattern) -> str:
-    if horn.cycles:
-        return times(horn.cycles)
-    return f"until stopped (at most {limits.SIGNAL_SECONDS // 60} minutes or {limits.BLASTS} blasts)"
-
-
-def _radio_values(radio: Radio) -> Iterator[tuple[str, str, str]]:
-    for index, part in enumerate(radio.steps):
-        path, label = f"radio.steps.{index}", f"step {index + 1}"
-        yield f"{path}.tone", f"{label} tone", part.tone
-        yield f"{path}.name", f"{label} tone name", part.name
-        yield f"{path}.seconds", f"{label} length", part.tone and seconds(part.seconds)
-        yield f"{path}.say", f"{label} wording", part.say and f"“{part.say}”"
-        yield f"{path}.recording", f"{label} voice", part.recording and f"recording {part.recording[:8]}"
-        yield f"{path}.times", f"{label} is sent", times(part.times)
-    yield "radio.plays", "radio plays", times(radio.plays)
-    yield "radio.pause", "pause between plays", seconds(radio.pause) if radio.plays > 1 else ""
-    yield "radio.channels", "channels", _CHANNELS[radio.channels].removeprefix("on ")
-
-
-def _horn_values(horn: HornPattern) -> Iterator[tuple[str, str, str]]:
-    alike = len(horn.blasts) > 1 and len(set(horn.blasts)) == 1
-    lengths = (
-        f"{len(horn.blasts)} × {seconds(horn.blasts[0])}" if alike else listed(map(seconds, horn.blasts))
-    )
-    yield "horn.blasts", "horn", lengths
-    yield "horn.gap", "gap between blasts", seconds(horn.gap) if len(horn.blasts) > 1 else ""
-    yield "horn.cycles", "horn pattern sounds", _cycles(horn)
-    yield "horn.rest", "rest between cycles", seconds(horn.rest) if horn.cycles != 1 else ""
-    yield "horn.starts", "horn starts", _STARTS[horn.starts]
-    yield "horn.sounded_by", "horn sounded by", _SOUNDED_BY[horn.sounded_by]
-    yield "horn.silence", "silence before a repeat", seconds(horn.silence) if horn.silence else ""
-    yield "horn.instrument", "instrument", horn.instrument
+    return listed((words for each, words in AUTHORITY.words.items() if each in given), "or")
 
 
 def rules(rules: Rules) -> list[Line]:
     """Only the rules that the procedure has. No two lines share a label."""
-    found: list[tuple[str, str]] = []
-    if silence := rules.radio_silence:
-        found += [("Radio silence", f"From {_occasions(silence.starts_on)}, {_SILENCE_ENDS[silence.until]}.")]
-    if rules.par:
-        found += [("PAR", _par(rules.par))]
-    if rules.mayday:
-        found += _mayday(rules.mayday)
-    if reentry := rules.reentry:
-        found += [("Re-entry", f"Only on the word of {_who(reentry.authority)}. {reentry.instruction}")]
-    found += [(label, _numbered(items)) for label, items in checklists(rules).items()]
-    return [Line(label, text.strip()) for label, text in found if text.strip()]
+    found: list[Line] = []
+    for name, key in keys.keys_of(Rules).items():
+        rule = getattr(rules, name)
+        if rule and isinstance(key.value, keys.Group):
+            found += _lines_of(rule, key.called)
+    found += [Line(label, _numbered(items)) for label, items in checklists(rules).items()]
+    return [line for line in found if line.text]
+
+
+def _lines_of(rule: Any, label: str) -> list[Line]:
+    """One line of its keys' sentences, and then one for each key that is called something of its own."""
+    sentences = [_when_a_par_is_taken(rule)] if isinstance(rule, ParRule) else []
+    own_lines = []
+    for name, key in keys.keys_of(rule.__class__).items():
+        value = getattr(rule, name)
+        if not (value and key.applies(rule) and (key.says or key.called)):
+            continue
+        sentence = (key.says or "{value}").format(value=in_words(key.value, value), **vars(rule))
+        if key.called:
+            own_lines.append(Line(key.called, sentence))
+        else:
+            sentences.append(sentence)
+    return [Line(label, " ".join(sentences)), *own_lines]
 
 
 def checklists(rules: Rules) -> dict[str, list[str]]:
@@ -242,33 +226,11 @@ def checklists(rules: Rules) -> dict[str, list[str]]:
     }
 
 
-def _occasions(purposes: Iterable[Purpose]) -> str:
-    return listed((PURPOSES[purpose] for purpose in purposes), "or")
-
-
 def _numbered(items: Iterable[str]) -> str:
     return " ".join(f"{number}. {item.rstrip('.')}." for number, item in enumerate(items, 1))
 
 
-def _par(par: ParRule) -> str:
-    when = [f"after {_occasions(par.triggers)}"] if par.triggers else []
+def _when_a_par_is_taken(par: ParRule) -> str:
+    when = [f"after {_list_in_words(PURPOSE, par.triggers)}"] if par.triggers else []
     when += [f"every {par.interval_minutes} min"] if par.interval_minutes else []
-    cad = " Its time of completion is noted in CAD." if par.note_in_cad else ""
-    return f"Taken {listed(when) or 'on demand'}, {_PAR_ORDERS[par.order]}.{cad} {par.instruction}"
-
-
-def _mayday(rule: MaydayRule) -> list[tuple[str, str]]:
-    duties = [
-        (rule.when_missing, "Anyone missing at a PAR calls for a MAYDAY."),
-        (rule.risk_assessment, f"The risk is assessed before the {rule.team_name} goes in."),
-        (not rule.risk_assessment and rule.team_name != "RIT", f"The rescue team is the {rule.team_name}."),
-        (rule.backup_team, f"A backup {rule.team_name} is named once the first is deployed."),
-        (rule.clear_signal, f"Clearing is broadcast with the signal {rule.clear_signal}."),
-        (rule.instruction, rule.instruction),
-    ]
-    alarm = rule.pass_alarm_seconds
-    return [
-        ("MAYDAY", " ".join(words for applies, words in duties if applies)),
-        ("MAYDAY report", ", ".join(item.label for item in rule.report_fields)),
-        ("PASS alarm", f"One that sounds for over {seconds(alarm)} is checked." if alarm else ""),
-    ]
+    return f"Taken {listed(when) or 'on demand'}, {PAR_ORDER.words[par.order]}."

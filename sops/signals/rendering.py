@@ -46,8 +46,10 @@ def render(
     said |= _speak(scripts, voice, patience)
     timeline = compile_signal(signal, facts, {text: audio.seconds_of(wav) for text, wav in said.items()})
 
-    tones, speech = tones_of(spec), {text: _addressed(wav) for text, wav in said.items()}
-    cues, clips = [], {}
+    tones = tones_of(spec)
+    speech = {text: _addressed(wav) for text, wav in said.items()}
+    cues = []
+    clips = {}
     for cue in timeline.radio:
         if cue.kind == "tone":
             tone = tones[cue.tone]
@@ -70,7 +72,8 @@ def mixdown(rendered: Rendered) -> bytes:
     """The radio and an imitation of the horn in one clip, for people to listen to."""
     from sops.signals import waveforms
 
-    timeline, clips = rendered.timeline, rendered.clips
+    timeline = rendered.timeline
+    clips = rendered.clips
     parts = [(cue.start, waveforms.samples_of(clips[cue.clip])) for cue in timeline.radio if cue.clip]
     parts += [(blast.start, waveforms.horn(blast.seconds)) for blast in timeline.horn]
     return waveforms.wav_of(waveforms.mixed(parts, max(timeline.seconds, 0.1)))

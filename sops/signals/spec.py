@@ -1,7 +1,14 @@
-"""A version's content as plain values: what format 1 holds, and what the engine performs. No database."""
+"""A version's content as plain values: what format 1 holds, and what the engine performs. No database.
+
+Each field declares its key of the format, for the file, the editor and the description: see `keys`.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Annotated
+
+from sops.signals import limits
+from sops.signals.keys import Choice, Digest, Flag, Group, Key, Many, Number, SignalKey, Slug, Words
 
 PLACEHOLDERS = ("address", "box", "hazard", "area", "muster_point")
 
@@ -75,119 +82,335 @@ class SilenceEnd(StrEnum):
     COMMAND = "command"
 
 
+UNTIL_STOPPED = "until_stopped"
+
+AUTHORITY = Choice(
+    {
+        Authority.INCIDENT_COMMANDER: "the incident commander",
+        Authority.SAFETY_OFFICER: "the safety officer",
+        Authority.OFFICER: "any officer",
+        Authority.ANY_MEMBER: "any member",
+    },
+    {Authority.INCIDENT_COMMANDER: "Incident commander", Authority.SAFETY_OFFICER: "Safety officer"},
+)
+PURPOSE = Choice(
+    {
+        Purpose.EVACUATION: "an evacuation",
+        Purpose.MAYDAY: "a MAYDAY",
+        Purpose.URGENT: "an urgent message",
+        Purpose.MAYDAY_CLEARED: "the clearing of a MAYDAY",
+        Purpose.ROUTINE: "a routine message",
+    },
+    {
+        Purpose.EVACUATION: "Evacuation",
+        Purpose.MAYDAY: "MAYDAY",
+        Purpose.URGENT: "Urgent message",
+        Purpose.MAYDAY_CLEARED: "MAYDAY cleared",
+        Purpose.ROUTINE: "Routine message",
+    },
+)
+TONE_SHAPE = Choice(
+    {
+        ToneShape.STEADY: "steady: one pitch",
+        ToneShape.ALTERNATING: "alternating between pitches",
+        ToneShape.PULSED: "pulsed: one pitch, on and off",
+        ToneShape.SWEEP: "sweeping between pitches",
+        ToneShape.RECORDING: "a recording, from a WAV file",
+    }
+)
+HORN_START = Choice(
+    {
+        HornStart.WITH_ORDER: "with the order",
+        HornStart.WITH_MESSAGE: "with the message",
+        HornStart.AFTER_MESSAGE: "after the message",
+        HornStart.AFTER_RADIO: "after the radio",
+    }
+)
+SOUNDED_BY = Choice(
+    {SoundedBy.ALL: "all units", SoundedBy.ENGINES: "engines", SoundedBy.DESIGNATED: "designated units"}
+)
+CHANNEL_ORDER = Choice(
+    {
+        ChannelOrder.ALL: "all of the incident's channels",
+        ChannelOrder.PRIMARY: "the primary channel only",
+        ChannelOrder.PRIMARY_THEN_ALL: "the primary channel first, then on all",
+    },
+    {ChannelOrder.PRIMARY_THEN_ALL: "The primary first, then all"},
+)
+PAR_ORDER = Choice({ParOrder.BY_UNIT: "unit by unit", ParOrder.HOT_ZONE_FIRST: "hot zone first, then warm"})
+SILENCE_END = Choice(
+    {
+        SilenceEnd.COMMAND: "Command lifts it",
+        SilenceEnd.PAR_COMPLETE: "the PAR is complete",
+        SilenceEnd.RESOLVED: "the emergency is resolved or Command lifts it",
+    },
+    {SilenceEnd.RESOLVED: "The emergency is resolved, or Command lifts it"},
+)
+_NAME = Words(100)
+_PAUSE = Number(limits.SHORTEST_SECONDS, limits.PAUSE_SECONDS, "s", or_zero=True)
+_AUTHORITIES = Many(AUTHORITY, 10, distinct=True)
+_PURPOSES = Many(PURPOSE, 10, distinct=True)
+_INSTRUCTION = Key(Words(1000), "Instruction on the console", rows=2, says="{value}")
+
+
 @dataclass(frozen=True)
 class Tone:
-    key: str
-    shape: ToneShape
-    frequencies: tuple[float, ...] = ()
-    segment: float = 0.25  # Seconds on each frequency, or on and then off.
-    recording: str = ""  # SHA-256 of a clip, for the shape "recording".
-    name: str = ""
+    key: Annotated[str, Key(Slug())]
+    shape: Annotated[ToneShape, Key(TONE_SHAPE, "Kind of sound")]
+    frequencies: Annotated[
+        tuple[float, ...],
+        Key(
+            Many(Number(limits.LOWEST_HERTZ, limits.HIGHEST_HERTZ, "Hz"), 8),
+            "Pitches (Hz)",
+            f"From {limits.LOWEST_HERTZ} to {limits.HIGHEST_HERTZ}, with commas between.",
+        ),
+    ] = ()
+    # Seconds on each frequency, or on and then off.
+    segment: Annotated[float, Key(Number(0.02, 5, "s"), "Seconds on each")] = 0.25
+    recording: Annotated[
+        str, Key(Digest(), "Recording", "It is looped or cut to the length that a signal gives it.")
+    ] = ""
+    name: Annotated[str, Key(_NAME, "Name", "What your dispatchers call it.")] = ""
 
 
 @dataclass(frozen=True)
 class RadioStep:
-    """Either a tone for so many seconds, or words to say."""
+    """Either a tone for so many seconds, or words to say. A `recording` is a human voice that says them."""
 
-    tone: str = ""
-    seconds: float = 0
-    say: str = ""
-    times: int = 1
-    name: str = ""  # The tone's local name, such as "Box Assignment".
-    recording: str = ""  # SHA-256 of a clip of a human voice that says `say`.
+    tone: Annotated[str, Key(Slug(), "Tone", called="tone")] = ""
+    seconds: Annotated[
+        float,
+        Key(
+            Number(limits.SHORTEST_SECONDS, limits.TONE_SECONDS, "s", or_zero=True),
+            "Seconds",
+            called="length",
+        ),
+    ] = 0
+    say: Annotated[
+        str, Key(Words(limits.MESSAGE_CHARACTERS, quoted=True), "Message", rows=2, called="wording")
+    ] = ""
+    times: Annotated[int, Key(Number(1, limits.TIMES, whole=True), "Times", called="is sent")] = 1
+    # The tone's local name, such as "Box Assignment".
+    name: Annotated[str, Key(_NAME, "Local name", size=12, called="tone name")] = ""
+    recording: Annotated[str, Key(Digest(), "Voice", called="voice")] = ""
 
 
 @dataclass(frozen=True)
 class Radio:
-    steps: tuple[RadioStep, ...]
-    plays: int = 1
-    pause: float = 1
-    channels: ChannelOrder = ChannelOrder.ALL
+    steps: Annotated[tuple[RadioStep, ...], Key(Many(Group(RadioStep), limits.STEPS), called="step")]
+    plays: Annotated[int, Key(Number(1, limits.PLAYS, whole=True), "Plays in all", called="radio plays")] = 1
+    pause: Annotated[
+        float,
+        Key(_PAUSE, "Pause between (s)", called="pause between plays", applies=lambda radio: radio.plays > 1),
+    ] = 1
+    channels: Annotated[ChannelOrder, Key(CHANNEL_ORDER, "Channels", called="channels")] = ChannelOrder.ALL
 
 
 @dataclass(frozen=True)
 class HornPattern:
-    blasts: tuple[float, ...]
-    gap: float = 1
-    cycles: int | None = 1  # None is "until stopped", under the limit on a signal's length.
-    rest: float = 10
-    starts: HornStart = HornStart.WITH_ORDER
-    sounded_by: SoundedBy = SoundedBy.ALL
-    silence: float = 0  # Seconds that must pass after the last blast before a repeat may sound.
-    instrument: str = "air horn"
+    blasts: Annotated[
+        tuple[float, ...],
+        Key(
+            Many(Number(limits.SHORTEST_SECONDS, limits.BLAST_SECONDS, "s"), limits.BLASTS_PER_CYCLE),
+            "Blasts (s)",
+            "Such as 3, 3, 10.",
+            size=14,
+            called="horn",
+        ),
+    ]
+    gap: Annotated[
+        float,
+        Key(_PAUSE, "Gap between (s)", called="gap between blasts", applies=lambda horn: horn.blasts[1:]),
+    ] = 1
+    # None is "until stopped", under the limit on a signal's length.
+    cycles: Annotated[
+        int | None,
+        Key(
+            Number(1, limits.BLASTS, whole=True, or_word=UNTIL_STOPPED), "Times", called="horn pattern sounds"
+        ),
+    ] = 1
+    rest: Annotated[
+        float,
+        Key(_PAUSE, "Rest between (s)", called="rest between cycles", applies=lambda horn: horn.cycles != 1),
+    ] = 10
+    starts: Annotated[HornStart, Key(HORN_START, "Starts", called="horn starts")] = HornStart.WITH_ORDER
+    sounded_by: Annotated[SoundedBy, Key(SOUNDED_BY, "Sounded by", called="horn sounded by")] = SoundedBy.ALL
+    # Seconds that must pass after the last blast before a repeat may sound.
+    silence: Annotated[
+        float, Key(_PAUSE, "Silence before a repeat (s)", called="silence before a repeat")
+    ] = 0
+    instrument: Annotated[str, Key(Words(60), "Instrument", size=14, called="instrument")] = "air horn"
 
 
 @dataclass(frozen=True)
 class Signal:
-    key: str
-    name: str
-    ordered_by: tuple[Authority, ...]
-    purpose: Purpose = Purpose.ROUTINE
-    radio: Radio | None = None
-    horn: HornPattern | None = None
-    prompt: str = ""  # Words that a person says, shown on the console and never synthesised.
-    command_confirms: bool = False  # When someone else starts it, the commander confirms or orders otherwise.
-    assumed: tuple[str, ...] = ()  # Paths, such as "horn.gap", of values that the document does not give.
+    key: Annotated[
+        str, Key(Slug(), "Key", "Names the signal in the API. Left empty, it is made from the name.", size=20)
+    ]
+    name: Annotated[str, Key(_NAME, "Name", "The words on the dispatcher's button.", called="name")]
+    ordered_by: Annotated[tuple[Authority, ...], Key(_AUTHORITIES, "Who may order it", called="ordered by")]
+    purpose: Annotated[
+        Purpose,
+        Key(PURPOSE, "What it means", "This sets its priority, and which rules follow it.", called="meaning"),
+    ] = Purpose.ROUTINE
+    radio: Annotated[Radio | None, Key(Group(Radio), "Radio")] = None
+    horn: Annotated[HornPattern | None, Key(Group(HornPattern), "Horns")] = None
+    prompt: Annotated[
+        str,
+        Key(
+            Words(limits.MESSAGE_CHARACTERS, quoted=True),
+            "Words for a person to say",
+            "Shown on the console, and never spoken by the system.",
+            rows=2,
+            called="prompt",
+        ),
+    ] = ""
+    command_confirms: Annotated[
+        bool, Key(Flag(), "If someone else starts it, Command then confirms it", called="Command confirms")
+    ] = False
+    # Paths, such as "horn.gap".
+    assumed: Annotated[
+        tuple[str, ...], Key(Many(Words(60), 100, distinct=True), "Values that your document does not give")
+    ] = ()
 
 
 @dataclass(frozen=True)
 class SilenceRule:
-    starts_on: tuple[Purpose, ...]
-    until: SilenceEnd = SilenceEnd.COMMAND
+    starts_on: Annotated[tuple[Purpose, ...], Key(_PURPOSES, "Starts on", says="From {value},")]
+    until: Annotated[SilenceEnd, Key(SILENCE_END, "Lasts until", says="until {value}.")] = SilenceEnd.COMMAND
 
 
 @dataclass(frozen=True)
 class ParRule:
-    triggers: tuple[Purpose, ...] = ()
-    order: ParOrder = ParOrder.BY_UNIT
-    interval_minutes: int | None = None
-    note_in_cad: bool = False
-    instruction: str = ""
+    """`describe` tells the first three in one sentence."""
+
+    triggers: Annotated[tuple[Purpose, ...], Key(_PURPOSES, "Opens by itself on")] = ()
+    order: Annotated[ParOrder, Key(PAR_ORDER, "Units are called")] = ParOrder.BY_UNIT
+    interval_minutes: Annotated[
+        int | None, Key(Number(1, 240, "min", whole=True), "Also every (minutes)")
+    ] = None
+    note_in_cad: Annotated[
+        bool,
+        Key(Flag(), "Note the time of completion in CAD", says="Its time of completion is noted in CAD."),
+    ] = False
+    instruction: Annotated[str, _INSTRUCTION] = ""
 
 
 @dataclass(frozen=True)
 class Item:
     """A field of a MAYDAY report, or a step of a checklist."""
 
-    key: str
-    label: str
+    key: Annotated[str, Key(Slug())]
+    label: Annotated[str, Key(Words(300))]
+
+
+ITEMS = Many(Group(Item), 40)
 
 
 @dataclass(frozen=True)
 class MaydayRule:
-    report_fields: tuple[Item, ...] = ()
-    checklist: tuple[Item, ...] = ()
-    when_missing: bool = False  # Anyone missing at a PAR calls for a MAYDAY.
-    risk_assessment: bool = False  # One comes before the rescue team goes in.
-    backup_team: bool = False
-    team_name: str = "RIT"
-    clear_signal: str = ""  # The key of the signal that is broadcast on clearing.
-    pass_alarm_seconds: int | None = None
-    instruction: str = ""
+    """A key that is `called` something has a line of its own in a description."""
+
+    report_fields: Annotated[
+        tuple[Item, ...],
+        Key(
+            ITEMS,
+            "The report asks for",
+            "One on each line, such as Location.",
+            rows=6,
+            called="MAYDAY report",
+        ),
+    ] = ()
+    checklist: Annotated[
+        tuple[Item, ...], Key(ITEMS, "Command's checklist", "One step on each line.", rows=6)
+    ] = ()
+    when_missing: Annotated[
+        bool,
+        Key(
+            Flag(),
+            "Anyone missing at a PAR calls for a MAYDAY",
+            says="Anyone missing at a PAR calls for a MAYDAY.",
+        ),
+    ] = False
+    risk_assessment: Annotated[
+        bool,
+        Key(
+            Flag(),
+            "The risk is assessed before the rescue team goes in",
+            says="The risk is assessed before the {team_name} goes in.",
+        ),
+    ] = False
+    backup_team: Annotated[
+        bool,
+        Key(
+            Flag(),
+            "A backup team is named once the first goes in",
+            says="A backup {team_name} is named once the first is deployed.",
+        ),
+    ] = False
+    team_name: Annotated[
+        str,
+        Key(
+            Words(40),
+            "The rescue team is called",
+            size=10,
+            says="The rescue team is the {value}.",
+            applies=lambda rule: rule.team_name != "RIT" and not rule.risk_assessment,
+        ),
+    ] = "RIT"
+    clear_signal: Annotated[
+        str,
+        Key(SignalKey(), "Clearing is broadcast with", says="Clearing is broadcast with the signal {value}."),
+    ] = ""
+    pass_alarm_seconds: Annotated[
+        int | None,
+        Key(
+            Number(1, 600, "s", whole=True),
+            "Check a PASS alarm after (s)",
+            called="PASS alarm",
+            says="One that sounds for over {value} is checked.",
+        ),
+    ] = None
+    instruction: Annotated[str, _INSTRUCTION] = ""
 
 
 @dataclass(frozen=True)
 class ReentryRule:
-    authority: tuple[Authority, ...]
-    instruction: str = ""
+    authority: Annotated[
+        tuple[Authority, ...], Key(_AUTHORITIES, "Who may permit it", says="Only on the word of {value}.")
+    ]
+    instruction: Annotated[str, _INSTRUCTION] = ""
 
 
 @dataclass(frozen=True)
 class Rules:
-    radio_silence: SilenceRule | None = None
-    par: ParRule | None = None
-    mayday: MaydayRule | None = None
-    reentry: ReentryRule | None = None
-    evacuation_checklist: tuple[Item, ...] = ()  # Duties that follow an evacuation order.
+    radio_silence: Annotated[
+        SilenceRule | None, Key(Group(SilenceRule), "Radio silence", called="Radio silence")
+    ] = None
+    par: Annotated[ParRule | None, Key(Group(ParRule), "PAR (roll call)", called="PAR")] = None
+    mayday: Annotated[MaydayRule | None, Key(Group(MaydayRule), "MAYDAY", called="MAYDAY")] = None
+    reentry: Annotated[ReentryRule | None, Key(Group(ReentryRule), "Re-entry", called="Re-entry")] = None
+    evacuation_checklist: Annotated[
+        tuple[Item, ...], Key(ITEMS, "Duties after an evacuation order", "One on each line.", rows=3)
+    ] = ()
 
 
 @dataclass(frozen=True)
 class ProcedureSpec:
-    number: str
-    title: str
-    text: str = ""
-    category: str = ""
-    related: tuple[str, ...] = ()  # Numbers or names of other procedures.
-    tones: tuple[Tone, ...] = ()  # The department's own, beside the built-in ones.
-    signals: tuple[Signal, ...] = ()
-    rules: Rules = Rules()
+    number: Annotated[str, Key(Words(40), "Number", size=12)]
+    title: Annotated[str, Key(Words(200), "Title")]
+    text: Annotated[str, Key(Words(limits.TEXT_CHARACTERS, lines=True))] = ""
+    category: Annotated[str, Key(_NAME, "Category")] = ""
+    related: Annotated[
+        tuple[str, ...],
+        Key(
+            Many(Words(200), 50, distinct=True),
+            "Related procedures",
+            "One on each line. One that starts with a number in the library is linked.",
+            rows=3,
+        ),
+    ] = ()
+    # The department's own, beside the built-in ones.
+    tones: Annotated[tuple[Tone, ...], Key(Many(Group(Tone), limits.TONES))] = ()
+    signals: Annotated[tuple[Signal, ...], Key(Many(Group(Signal), limits.SIGNALS))] = ()
+    rules: Annotated[Rules, Key(Group(Rules))] = Rules()

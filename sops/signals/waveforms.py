@@ -148,7 +148,8 @@ def _read_upload(content: bytes) -> tuple[NDArray[np.float64], int]:
         with soundfile.SoundFile(io.BytesIO(content)) as file:
             if not RATE <= file.samplerate <= 192_000 or file.channels > 8:
                 raise Invalid("A recording must be sampled at 8 to 192 kHz, with at most 8 channels.")
-            if (seconds := file.frames / file.samplerate) > limits.RECORDING_SECONDS:
+            seconds = file.frames / file.samplerate
+            if seconds > limits.RECORDING_SECONDS:
                 raise Invalid(
                     f"The recording lasts {seconds:.1f} s, and the limit is {limits.RECORDING_SECONDS} s."
                 )

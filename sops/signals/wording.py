@@ -64,7 +64,8 @@ def _cut(text: str, most: int) -> str:
 
 
 def _placed(found: re.Match[str], values: dict[str, str]) -> str:
-    lead, value = found[1] or "", values.get(found[2], "")
+    lead = found[1] or ""
+    value = values.get(found[2], "")
     if lead and value.lower().startswith(lead.lower()):  # "Box {box}", given "Box 12-4".
         value = value[len(lead) :]
     if not lead and re.search(r"(^|[.!?] )$", found.string[: found.start()]):

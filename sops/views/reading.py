@@ -26,7 +26,8 @@ NOT_YOURS = "Only an administrator of an agency that this binds sees who has rea
 
 
 def groups_for(version: Version, user: User) -> list[readership.Group]:
-    if groups := readership.of_version(version, user.agency_ids(Role.ADMINISTRATOR)):
+    groups = readership.of_version(version, user.agency_ids(Role.ADMINISTRATOR))
+    if groups:
         return groups
     raise PermissionDenied(NOT_YOURS)
 

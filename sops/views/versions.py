@@ -50,7 +50,8 @@ def before(version: Version, kin: list[Version]) -> Version | None:
 
 @login_required
 def version_page(request: HttpRequest, pk: int) -> HttpResponse:
-    user, version = user_of(request), readable(request, pk)
+    user = user_of(request)
+    version = readable(request, pk)
     procedure = version.procedure
     kin = family(version, user)
     own = [other for other in kin if other.procedure_id == procedure.pk]

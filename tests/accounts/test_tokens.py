@@ -42,14 +42,14 @@ def test_a_departments_token_does_not_reach_its_owners_other_agencies(cast):
     assert client.post("/api/v1/units/", ENGINE_9 | {"department": "birch"}).status_code == 404
 
 
-def test_a_token_holds_only_its_own_roles_and_costs_two_reads(cast, django_assert_num_queries):
+def test_a_token_holds_only_its_own_roles_and_costs_three_reads(cast, django_assert_num_queries):
     agencies = [cast.commission.pk, cast.department.pk, cast.neighbour.pk]
     chief = person("Chris Chief", cast.commission, *Role)
     chief.is_superuser = True
     chief.save()
     Membership.objects.create(user=chief, agency=cast.elsewhere, role=Role.DISPATCHER)
     secret = issue(chief, cast.commission, Role.DISPATCHER)
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         user = token_for(secret).user
         assert user.grants == {agency: {"dispatcher"} for agency in agencies}
     assert not user.is_superuser

@@ -13,7 +13,7 @@ from evacportal.agencies.models import Role
 from incidents import actions
 from incidents.console import state
 from incidents.console.state.orders import _results
-from incidents.console.watching import Lookout
+from incidents.console.watching import ChangePoller
 from tests.accountability.support import Scene
 from tests.factories import person
 from tests.rig.installation import until
@@ -115,7 +115,7 @@ def test_watchers_share_one_thread_which_ends_with_the_last(portal, cast):
 
 
 def test_a_look_that_fails_loses_no_change(cast, monkeypatch):
-    scene, lookout = Scene(cast), Lookout()
+    scene, lookout = Scene(cast), ChangePoller()
     watched = ({scene.incident.pk}, set())
     lookout.look(*watched)
     scene.declare(who="Kim")

@@ -3,7 +3,7 @@
 from unittest import mock
 
 from incidents.accountability import assessing
-from incidents.accountability.reading import StoredFact
+from incidents.accountability.reading import RecordedEvent
 from incidents.actions.accountability import pars
 
 READS = dict(assessing._READS)
@@ -14,7 +14,7 @@ def _reading(**changes):
 
 
 def _without(fact, key):
-    return StoredFact(fact.seq, fact.at, fact.kind, fact.actor, {**fact.data, key: None})
+    return RecordedEvent(fact.seq, fact.at, fact.kind, fact.actor, {**fact.data, key: None})
 
 
 def _arrival_is_not_called(reader, fact):

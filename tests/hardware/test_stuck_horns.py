@@ -46,7 +46,7 @@ def test_it_raises_one_alarm_that_names_the_unit_and_clears_once_the_relay_is_of
     (message,) = check(2)
     assert message.startswith("The horn relay of Engine 9 reads on")
     assert check(60) == [message]
-    assert readiness.Finding("warning", message) in readiness.of([cast.department])[0].findings
+    assert readiness.ReadinessFinding("warning", message) in readiness.of([cast.department])[0].findings
     assert {command.kind for command in board.log} == {"latch", "status"}
     board.receive("off", 1)
     assert check(2) == []

@@ -116,6 +116,7 @@ def facts_of(thing):
         return {"kind": f"the member {thing.value!r}"}
     if not callable(thing):
         return {"kind": "a value"}
+    thing = getattr(thing, "_build", thing)  # What the released `prepared` decorated.
     thing = thing.run if isinstance(thing, Task) else thing
     kind = "a coroutine function" if inspect.iscoroutinefunction(thing) else "a callable"
     try:

@@ -1,5 +1,6 @@
 """What the released code stored opens whole in this code, after an upgrade and after a restore."""
 
+import json
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -7,6 +8,7 @@ import httpx
 import pytest
 
 from evacportal.operations.launch.broker import free_port
+from tests.audit.declared import declared_kinds, faults
 from tests.operations.support import ROOT, Site, eventually, fetch
 from tests.released.support import run_script
 
@@ -107,6 +109,14 @@ def test_the_trail_is_unchanged_and_intact(portal, stored):
     verdict = portal.site.succeed("checktrail")
     assert "The record is intact" in verdict
     assert stored.seal_key in verdict
+
+
+def test_the_released_events_are_as_their_kinds_declare(stored):
+    declared = declared_kinds()
+    events = stored.site.rows("SELECT kind, payload FROM audit_event")
+    assert len({kind for kind, _ in events}) > 30
+    for kind, payload in events:
+        assert min((faults(json.loads(payload), data) for data in declared[kind]), key=len) == [], kind
 
 
 def test_issued_versions_keep_their_hashes(portal, stored):

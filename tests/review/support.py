@@ -78,8 +78,8 @@ def record_steps(order, output, *reports):
         fields = {"through": index, "offset": slot.start, "seconds": slot.seconds * sounded, **dict(*more)}
         at = order.ordered_at + timedelta(seconds=fields["offset"])
         found.append(Step(output=output, index=index, status=status, at=at, **fields))
-    with changing(order.incident, closed_too=True) as entries:
-        entries += steps.save(order, found)
+    with changing(order.incident, closed_too=True) as events:
+        events += steps.save(order, found)
 
 
 def play(order, *outputs):

@@ -10,7 +10,7 @@ import pytest
 
 from evacportal.audit import copies, keys, signing
 from evacportal.audit.models import Event
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from incidents import actions
 from incidents.access import changing
 from incidents.actions.accountability import add_note
@@ -67,8 +67,10 @@ def test_the_report_has_every_part_and_users_words_stay_words(cast, time_machine
 def test_a_long_trail_is_printed_to_the_limit_and_says_what_it_left_out(cast, monkeypatch):
     monkeypatch.setattr("incidents.review.exports.report.MAX_EVENTS", 1003)
     scene = Scene(cast, None)
-    with changing(scene.incident) as entries:
-        entries += [Entry(scene.actor, "note.added", f"Note {number} of Zoë's.") for number in range(1, 1011)]
+    with changing(scene.incident) as events:
+        events += [
+            NewEvent(scene.actor, "note.added", f"Note {number} of Zoë's.") for number in range(1, 1011)
+        ]
     text = " ".join(pages_of(exported(scene, "report.pdf")))
     assert re.findall(r"Note (\d+) of Zoë's", text) == [str(number) for number in range(1, 1001)]
     assert "The last 11 events are not printed" in text

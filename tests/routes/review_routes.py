@@ -40,8 +40,8 @@ def sent(cast):
     order = incident.orders.get()
     output = order.outputs.get(kind="channel")
     step = Step(output=output, index=0, through=0, status="sent", at=order.ordered_at, offset=0, seconds=5)
-    with changing(incident, closed_too=True) as entries:
-        entries += steps.save(order, [step])
+    with changing(incident, closed_too=True) as events:
+        events += steps.save(order, [step])
     return [incident.pk, output.pk]
 
 

@@ -67,7 +67,7 @@ def test_a_route_opens_to_its_roles_and_to_no_other_agency(route, cast):
             response.shown = "" if endless else body_of(response)
             transaction.set_rollback(True)
         assert response.status_code != 405, "The table names the wrong method."
-        assert response.status_code < 500 or route.allowed == PUBLIC
+        assert response.status_code < 500
         return response
 
     if route.allowed == PUBLIC:

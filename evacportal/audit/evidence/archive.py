@@ -37,7 +37,8 @@ class Archive:
         found = [member for member in archive.infolist() if member.file_size or not _is_folder(member)]
         if len(found) > layout.MAX_FILES or sum(member.file_size for member in found) > layout.MAX_BYTES:
             raise Unreadable(f"The bundle is too large: the limit is {layout.MAX_FILES:,} files and 2 GiB.")
-        root, self.members = _root(found), dict[str, zipfile.ZipInfo]()
+        root = _root(found)
+        self.members = dict[str, zipfile.ZipInfo]()
         for member in found:
             if member.flag_bits & 1 or member.compress_type not in {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise Unreadable(f"{member.filename} is encrypted, or packed by a method other than Deflate.")

@@ -110,14 +110,18 @@ def _check_events(archive: Archive, manifest: Manifest, seals: list[Statement]) 
     sealed: dict[int, set[str]] = {}
     for seal in seals:
         sealed.setdefault(seal.seq, set()).add(seal.hash)
-    # With the signed list of hashes, even a chain that was hashed anew betrays its first changed event.
+    # With the signed list of hashes, the first changed event is found even in a rehashed chain.
     listed = archive.lines(layout.HASHES) if _is_as_signed(archive, manifest, layout.HASHES) else repeat(b"")
-    seq, head, proven, cited = 0, GENESIS, 0, dict[str, int]()
+    seq = 0
+    head = GENESIS
+    proven = 0
+    cited = dict[str, int]()
     for seq, line in enumerate(archive.lines(layout.EVENTS), 1):
         if seq > manifest["events"]:
             raise _bad(seq, "it was added after the export")
         head, digests = _check_event(line, seq, head, manifest["chain"])
-        if (signed := next(listed, b"\n")) and signed.rstrip() != head.encode():
+        signed = next(listed, b"\n")
+        if signed and signed.rstrip() != head.encode():
             raise _bad(seq, "it was changed, and hashed anew")
         if seq in sealed:
             if sealed[seq] != {head}:

@@ -13,7 +13,7 @@ from evacportal.audit.evidence import layout
 from evacportal.audit.hashing import canonical, timestamp
 from evacportal.common.errors import TooLarge
 
-# Deflate lets other threads run, and is quicker on one long piece than on many short ones.
+# Deflate releases the GIL, and is quicker on one long piece than on many short ones.
 LOT_BYTES = 2**17
 
 
@@ -72,8 +72,10 @@ class Writer:
 
     def _stream(self, name: str, pieces: Iterable[bytes]) -> None:
         member = zipfile.ZipInfo(name, self._at.timetuple()[:6])
-        member.compress_type, member.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-        digest, before = hashlib.sha256(), self._bytes
+        member.compress_type = zipfile.ZIP_DEFLATED
+        member.external_attr = 0o644 << 16
+        digest = hashlib.sha256()
+        before = self._bytes
         with self._archive.open(member, "w") as file:
             for piece in pieces:
                 self._bytes += len(piece)

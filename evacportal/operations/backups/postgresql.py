@@ -58,6 +58,7 @@ def _find(program: str) -> str:
     """Where several versions are installed, the server's own: a newer dump may not load into it again."""
     major = connection.get_database_version()[0]
     for folder in (f"/usr/lib/postgresql/{major}/bin", f"/usr/pgsql-{major}/bin", None):
-        if found := shutil.which(program, path=folder):
+        found = shutil.which(program, path=folder)
+        if found:
             return found
     raise Refusal(f"{program} is not installed; install the client programs of PostgreSQL {major}.")

@@ -60,7 +60,8 @@ def _holds_something(path: Path) -> bool:
 
 def _refuse_other_keys(stage: Path) -> None:
     for name, variable in keys.VARIABLES.items():
-        given, kept = os.environ.get(variable, "").strip(), stage / "keys" / name
+        given = os.environ.get(variable, "").strip()
+        kept = stage / "keys" / name
         if given and kept.exists() and given != kept.read_text().strip():
             raise Conflict(f"{variable} is not the key in this backup; unset it to use the backup's own.")
 

@@ -74,7 +74,8 @@ def _server() -> str:
     bundled = (
         next(Path(package.origin).parent.rglob("valkey-server"), None) if package and package.origin else None
     )
-    if found := bundled or shutil.which("valkey-server"):
+    found = bundled or shutil.which("valkey-server")
+    if found:
         return str(found)
     raise Refusal("There is no embedded broker for this system. Install Redis and set REDIS_URL.")
 

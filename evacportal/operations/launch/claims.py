@@ -18,7 +18,7 @@ SQLITE_FILE = "evacportal.sqlite3"
 
 @contextmanager
 def hold_folder(folder: Path, patience: float = 1) -> Iterator[int]:
-    """Make the folder if need be, and lock it. The kernel lets go however the holders end."""
+    """Make the folder if need be, and lock it. The kernel releases the lock however its holders exit."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = os.open(folder / LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o600)

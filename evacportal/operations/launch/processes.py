@@ -71,7 +71,9 @@ class Child:
     def ask_to_stop(self) -> None:
         if self.process:
             self.process.terminate()
-            self.process.send_signal(signal.SIGCONT)  # A frozen process hears nothing until it thaws.
+            self.process.send_signal(
+                signal.SIGCONT
+            )  # A stopped process handles no signal until it gets SIGCONT.
 
     def kill(self) -> None:
         """End it at once, along with whatever it started."""
@@ -122,5 +124,7 @@ class Keeper(Child):
     def mind(self, children: Iterable[Child]) -> None:
         groups = " ".join(str(child.pid) for child in children if child.pid and child is not self)
         if self.process and self.process.stdin:
-            with contextlib.suppress(BrokenPipeError):  # It died too, and is told when it is restarted.
+            with contextlib.suppress(
+                BrokenPipeError
+            ):  # The keeper has died too. It is sent the groups when it restarts.
                 self.process.stdin.write(f"{groups}\n".encode())

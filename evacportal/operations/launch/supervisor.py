@@ -62,7 +62,7 @@ class Supervisor:
         self._stopping = True
 
     def start(self, child: Child, *, stop_last: bool = False) -> None:
-        """`stop_last` is for what the others still need while they stop. It is killed, and not asked."""
+        """`stop_last` is for what the others still need while they stop. It gets only SIGKILL."""
         child.start()
         self.children.append(child)
         if stop_last:
@@ -96,7 +96,8 @@ class Supervisor:
         while True:
             self._kill_blockers()
             self._restart_the_dead()
-            if (pids := [child.pid for child in self.children]) != known:
+            pids = [child.pid for child in self.children]
+            if pids != known:
                 known = pids
                 self.keeper.mind(self.children)
                 on_change()

@@ -23,7 +23,8 @@ def create_commission(
         raise Forbidden("Only a superuser of this installation can add a commission.")
     commission = Commission(name=name, slug=slug or slugify(name)[:50], **settings)
     _save(commission, None, actor)
-    if first := actor.user or administrator:
+    first = actor.user or administrator
+    if first:
         add_role(first, commission, Role.ADMINISTRATOR, actor)
     return commission
 
@@ -60,12 +61,12 @@ def save_agency(agency: Agency, *, actor: Actor) -> Agency:
     return agency
 
 
-def _save(agency: Agency, before: dict[str, Any] | None, actor: Actor) -> list[trail.Entry]:
+def _save(agency: Agency, before: dict[str, Any] | None, actor: Actor) -> list[trail.NewEvent]:
     validate(agency)
     if Agency.objects.filter(slug__iexact=agency.slug).exclude(pk=agency.pk).exists():
         raise Invalid("That short name is taken. Choose another.", field="slug")
     agency.save()
     noun = "commission" if agency.is_commission else "department"
-    entries = describe(noun, agency, before, facts_of(agency, FIELDS), actor)
-    trail.append_all(trail.lock(trail.agency_chain_id(agency.pk)), entries)
-    return entries
+    events = describe(noun, agency, before, facts_of(agency, FIELDS), actor)
+    trail.append_all(trail.lock(trail.agency_chain_id(agency.pk)), events)
+    return events

@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Agency, Role
-from evacportal.audit import trail
+from evacportal.audit import kinds, trail
 from evacportal.audit.models import Chain, Event
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer
@@ -40,7 +40,7 @@ def import_roster(
     statements = _statements(plan)
     noun = plan.layout.noun
     summary = f"{actor.name} imported {noun}s: {plan.added} added, {plan.changed} changed."
-    data = {
+    data: kinds.Imported = {
         "sha256": plan.sha256,
         "added": [change.after for change in plan.changes if change.before is None],
         "changed": [_difference(noun, change) for change in plan.changes if change.before],
@@ -51,13 +51,14 @@ def import_roster(
             raise Conflict(STALE, code="roster_changed")
         for statement, values in statements:
             cursor.execute(statement, values)
-        trail.append_all(chain, [trail.Entry(actor, f"{noun}s.imported", summary, data)])
+        trail.append_all(chain, [kinds.IMPORTED[noun].new(actor, summary, data)])
     return plan
 
 
 def _statements(plan: Plan) -> list[tuple[str, list[Any]]]:
     """Plain SQL, because the ORM would build its statements with the lock held, and takes longer to."""
-    meta, quote = plan.layout.model._meta, connection.ops.quote_name
+    meta = plan.layout.model._meta
+    quote = connection.ops.quote_name
     imported = [quote(meta.get_field(column.field).column) for column in plan.layout.columns]
     update = f" ON CONFLICT (id) DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in imported)}"
     statements = []

@@ -6,7 +6,7 @@ from django.db import models
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
-from evacportal.audit import trail
+from evacportal.audit import kinds, trail
 from evacportal.audit.models import Chain
 
 
@@ -18,11 +18,11 @@ def administer(agency_id: int, actor: Actor) -> Chain:
 
 def describe(
     noun: str, row: models.Model, before: dict[str, Any] | None, after: dict[str, Any], actor: Actor
-) -> list[trail.Entry]:
+) -> list[trail.NewEvent]:
     """The event for a row that was added or changed; none if it is as it was."""
     if before is None:
-        data = {"id": row.pk, "after": after}
-        return [trail.Entry(actor, f"{noun}.added", f"{actor.name} added the {noun} {row}.", data)]
+        data: kinds.RowData = {"id": row.pk, "after": after}
+        return [kinds.ADDED[noun].new(actor, f"{actor.name} added the {noun} {row}.", data)]
     labels = [
         str(field.verbose_name)
         for field in row._meta.fields
@@ -31,4 +31,4 @@ def describe(
     if not labels:
         return []
     summary = f"{actor.name} changed the {noun} {row} ({', '.join(labels)})."
-    return [trail.Entry(actor, f"{noun}.changed", summary, {"id": row.pk, "before": before, "after": after})]
+    return [kinds.CHANGED[noun].new(actor, summary, {"id": row.pk, "before": before, "after": after})]

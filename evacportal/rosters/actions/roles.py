@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Agency, Member, Membership, Role, User
-from evacportal.audit import trail
+from evacportal.audit import kinds
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer
 
@@ -31,13 +31,15 @@ def add_role(user: User, agency: Agency, role: Role, actor: Actor) -> Membership
     if created:
         vars(user).pop("grants", None)
         summary = f"{actor.name} gave {user} the role of {role.label.lower()} in {agency}."
-        trail.record(agency.pk, actor, "role.granted", summary, _facts(membership))
+        kinds.ROLE_GRANTED.record(agency.pk, actor, summary, _facts(membership))
     return membership
 
 
 @transaction.atomic
 def revoke_role(membership: Membership, *, actor: Actor) -> None:
-    agency, user, role = membership.agency, membership.user, Role(membership.role)
+    agency = membership.agency
+    user = membership.user
+    role = Role(membership.role)
     administer(agency.pk, actor)
     others = agency.memberships.filter(role=role, user__is_active=True).exclude(user=user)
     if role == Role.ADMINISTRATOR and agency.is_commission and not others.exists():
@@ -51,10 +53,10 @@ def revoke_role(membership: Membership, *, actor: Actor) -> None:
     still_in = User.objects.get(pk=user.pk).agency_ids()
     Member.objects.filter(user=user).exclude(department__in=still_in).update(user=None)
     summary = f"{actor.name} took the role of {role.label.lower()} in {agency} from {user}."
-    trail.record(agency.pk, actor, "role.revoked", summary, _facts(membership))
+    kinds.ROLE_REVOKED.record(agency.pk, actor, summary, _facts(membership))
 
 
-def _facts(membership: Membership) -> dict[str, object]:
+def _facts(membership: Membership) -> kinds.RoleData:
     user = membership.user
     return {
         "membership": membership.pk,

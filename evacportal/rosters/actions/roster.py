@@ -4,7 +4,7 @@ from django.db.models.deletion import Collector
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Member, Unit, User
-from evacportal.audit import trail
+from evacportal.audit import kinds, trail
 from evacportal.audit.models import Chain
 from evacportal.common.errors import Conflict, Invalid
 from evacportal.rosters.actions.recording import administer, describe
@@ -73,7 +73,8 @@ def _save(row: Unit | Member, chain: Chain, actor: Actor) -> None:
 
 def _delete(row: Unit | Member, actor: Actor, in_use: str) -> None:
     administer(row.department_id, actor)
-    model, noun = type(row), type(row).__name__.lower()
+    model = type(row)
+    noun = type(row).__name__.lower()
     collector = Collector(router.db_for_write(model))
     try:
         collector.collect([row])
@@ -82,6 +83,6 @@ def _delete(row: Unit | Member, actor: Actor, in_use: str) -> None:
     # Whatever went with it would vanish without an event of its own.
     if set(collector.data) - {model} or any(rows.exists() for rows in collector.fast_deletes):
         raise Conflict(in_use, code="in_use")
-    data = {"id": row.pk, "before": facts_of(row, FIELDS[model])}
-    trail.record(row.department_id, actor, f"{noun}.removed", f"{actor.name} removed the {noun} {row}.", data)
+    data: kinds.RowData = {"id": row.pk, "before": facts_of(row, FIELDS[model])}
+    kinds.REMOVED[noun].record(row.department_id, actor, f"{actor.name} removed the {noun} {row}.", data)
     collector.delete()

@@ -53,7 +53,8 @@ def kind_in(text: str) -> str:
 
 
 def kind(text: str) -> str:
-    if not (found := kind_in(text)):
+    found = kind_in(text)
+    if not found:
         raise ValueError(f"Write one of {', '.join(UnitKind.values)}.")
     return found
 
@@ -114,7 +115,8 @@ class Layout:
 
     def score(self, header: Sequence[str]) -> int:
         """How many headings a row has. One alone may be a value: a rank of "Member" in a file with none."""
-        places, filled = self.places(header), [cell for cell in header if cell]
+        places = self.places(header)
+        filled = [cell for cell in header if cell]
         if len(places) == 1 and (only := header[min(places.values())]) != filled[0]:
             return int("name" in only.lower())
         return len(places)

@@ -6,7 +6,7 @@ Item = TypeVar("Item")
 
 
 def giving_way(items: Iterable[Item]) -> Iterator[Item]:
-    """Lets other threads run between rows, or an order would wait for the interpreter after each query."""
+    """Releases the GIL between rows, or an order would wait for it after each query."""
     for count, item in enumerate(items):
         if count % 4 == 0:
             time.sleep(0)

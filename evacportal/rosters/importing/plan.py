@@ -9,7 +9,7 @@ from typing import Any
 from evacportal.agencies.models import Agency, Member, Unit, UnitKind
 from evacportal.rosters.importing.columns import LAYOUTS, UNITS, Layout, kind_in
 from evacportal.rosters.importing.pacing import giving_way
-from evacportal.rosters.importing.rows import Row, read_rows
+from evacportal.rosters.importing.rows import RosterRow, read_rows
 from evacportal.rosters.importing.tables import read_table
 from evacportal.rosters.validation import faults_of
 
@@ -76,7 +76,7 @@ def plan_import(department: Agency, kind: str, content: bytes) -> Plan:
     return plan
 
 
-def _check_department(rows: list[Row], plan: Plan) -> None:
+def _check_department(rows: list[RosterRow], plan: Plan) -> None:
     """A county's file must not put every department's people on one roster."""
     named = [row.values.pop("department", "") for row in rows]
     own = {"", plan.department.name.casefold(), plan.department.slug.casefold()}
@@ -89,8 +89,8 @@ def _check_department(rows: list[Row], plan: Plan) -> None:
                 row.faults.append(f"It is for {name[:60]}. Import one department at a time.")
 
 
-def _without_repeats(rows: list[Row], plan: Plan) -> list[Row]:
-    first: dict[str, Row] = {}
+def _without_repeats(rows: list[RosterRow], plan: Plan) -> list[RosterRow]:
+    first: dict[str, RosterRow] = {}
     for row in rows:
         # With no ID, two rows that are alike may be two people. That is for `_check_unique` to raise.
         sure = not row.faults and (plan.layout is UNITS or "badge" in row.values)
@@ -104,7 +104,7 @@ def _folded(name: str) -> str:
     return name.casefold().translate(_TYPOGRAPHY)
 
 
-def _match_units(rows: list[Row], units: list[Unit]) -> dict[int, Any]:
+def _match_units(rows: list[RosterRow], units: list[Unit]) -> dict[int, Any]:
     """By name; failing that by CAD code, which renames the unit if the file has names."""
     matches: dict[int, Any] = {}
     for key in ("name", "code"):
@@ -119,7 +119,7 @@ def _match_units(rows: list[Row], units: list[Unit]) -> dict[int, Any]:
     return matches
 
 
-def _match_members(rows: list[Row], members: list[Member], plan: Plan) -> dict[int, Any]:
+def _match_members(rows: list[RosterRow], members: list[Member], plan: Plan) -> dict[int, Any]:
     """By ID; failing that by name, unless the two IDs show that they are different people."""
     by_badge = {member.badge.casefold(): member for member in members if member.badge}
     matches = {
@@ -132,7 +132,8 @@ def _match_members(rows: list[Row], members: list[Member], plan: Plan) -> dict[i
         if not member.badge or member.badge.casefold() in by_badge:
             by_name[_folded(member.name)].append(member)
     for row in (row for row in rows if row.number not in matches):
-        badge, namesakes = row.values.get("badge", ""), by_name[_folded(row.values["name"])]
+        badge = row.values.get("badge", "")
+        namesakes = by_name[_folded(row.values["name"])]
         alike = [one for one in namesakes if one.badge.lstrip("0") == badge.lstrip("0")] or [
             one for one in namesakes if not (badge and one.badge)
         ]
@@ -149,7 +150,7 @@ def _match_members(rows: list[Row], members: list[Member], plan: Plan) -> dict[i
     return matches
 
 
-def _find_units(rows: list[Row], units: list[Unit]) -> None:
+def _find_units(rows: list[RosterRow], units: list[Unit]) -> None:
     known = {_folded(getattr(unit, key)): unit for key in ("code", "name") for unit in units}
     for row in (row for row in rows if "unit" in row.values):
         name = row.values["unit"]
@@ -158,7 +159,7 @@ def _find_units(rows: list[Row], units: list[Unit]) -> None:
             row.faults.append(f"There is no unit “{name[:60]}”. Import the units first, or empty the cell.")
 
 
-def _entry(row: Row, stored: Any, plan: Plan) -> Unit | Member:
+def _entry(row: RosterRow, stored: Any, plan: Plan) -> Unit | Member:
     layout = plan.layout
     entry = copy.copy(stored) if stored else layout.model(department_id=plan.department.pk)
     if not stored and layout is UNITS:
@@ -167,7 +168,8 @@ def _entry(row: Row, stored: Any, plan: Plan) -> Unit | Member:
         setattr(entry, name, value)
     for name, messages in faults_of(entry, without=() if entry.name else ("name",)).items():
         row.faults.append(f"{layout.heading(name)} “{str(getattr(entry, name))[:60]}”: {' '.join(messages)}")
-    before, after = layout.facts(stored) if stored else None, layout.facts(entry)
+    before = layout.facts(stored) if stored else None
+    after = layout.facts(entry)
     if before == after:
         plan.unchanged += 1
     else:
@@ -175,15 +177,17 @@ def _entry(row: Row, stored: Any, plan: Plan) -> Unit | Member:
     return entry
 
 
-def _check_unique(rows: list[Row], entries: list[Any], left: list[Any], layout: Layout) -> None:
+def _check_unique(rows: list[RosterRow], entries: list[Any], left: list[Any], layout: Layout) -> None:
     for key in ("name", "code") if layout is UNITS else ("badge",):
         holders = {getattr(entry, key).casefold(): str(entry) for entry in left}
         for row, entry in zip(rows, entries, strict=True):
-            value, place = getattr(entry, key), f"row {row.number}"
+            value = getattr(entry, key)
+            place = f"row {row.number}"
             if value and (holder := holders.setdefault(value.casefold(), place)) != place:
                 row.faults.append(f"{layout.heading(key)} “{value[:60]}” is also that of {holder}.")
     if layout is not UNITS:
         unnumbered: dict[str, int] = {}
         for row in (row for row in rows if row.values["name"] and "badge" not in row.values):
-            if (first := unnumbered.setdefault(row.values["name"].casefold(), row.number)) != row.number:
+            first = unnumbered.setdefault(row.values["name"].casefold(), row.number)
+            if first != row.number:
                 row.faults.append(f"Row {first} has the same name. If they are two people, give each an ID.")

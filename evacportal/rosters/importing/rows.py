@@ -24,25 +24,28 @@ _UNREADABLE = {
 
 
 @dataclass
-class Row:
+class RosterRow:
     number: int
     values: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     named_by_code: bool = False  # The file has no names, so a new unit is called by its CAD code.
 
 
-def read_rows(table: Table, layout: Layout) -> tuple[list[Row], list[str]]:
+def read_rows(table: Table, layout: Layout) -> tuple[list[RosterRow], list[str]]:
     """The rows, and notes on what was passed over."""
     layout.check(table.header)
-    places, notes, rows = layout.places(table.header), list(table.notes), []
-    if unused := [cell for place, cell in enumerate(table.header) if cell and place not in places.values()]:
+    places = layout.places(table.header)
+    notes = list(table.notes)
+    rows = []
+    unused = [cell for place, cell in enumerate(table.header) if cell and place not in places.values()]
+    if unused:
         notes.append(f"These columns are not used: {', '.join(unused)}.")
     for number, cells in giving_way(table.lines):
         first, *rest = filter(None, cells)
         if first not in _UNREADABLE and _is_footer(first, rest):
             notes.append(f"Row {number} is passed over as a remark or a total: “{first[:60]}”.")
             continue
-        row = Row(number)
+        row = RosterRow(number)
         if table.separated and any(cells[len(table.header) :]):
             row.faults.append(
                 "It has more cells than there are headings. Put quotes round a name with a comma."
@@ -58,7 +61,7 @@ def _is_footer(first: str, rest: list[str]) -> bool:
     return bool(_FOOTER.match(first)) and not any(map(str.isalpha, "".join(rest)))
 
 
-def _read(row: Row, column: Column, heading: str, text: str) -> None:
+def _read(row: RosterRow, column: Column, heading: str, text: str) -> None:
     if text in _UNREADABLE:
         row.faults.append(f"{heading}: {_UNREADABLE[text]}")
     elif text and not is_nothing(text):
@@ -70,7 +73,7 @@ def _read(row: Row, column: Column, heading: str, text: str) -> None:
         row.values[column.field] = ""
 
 
-def _name(row: Row, present: set[str]) -> None:
+def _name(row: RosterRow, present: set[str]) -> None:
     values = row.values
     first, last, suffix = (values.pop(part, "") for part in ("first", "last", "suffix"))
     if "name" not in present:

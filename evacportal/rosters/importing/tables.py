@@ -60,7 +60,8 @@ def _from_workbook(content: bytes, layout: Layout) -> Table:
     )
     name = name or next(iter(sheets), "")
     table = _under_header(sheets.get(name, []), layout, separated=False)
-    if others := [other for other in sheets if other != name and sheets[other]]:
+    others = [other for other in sheets if other != name and sheets[other]]
+    if others:
         table.notes.append(f"Only the sheet {name} was read, and not {', '.join(others)}.")
     return table
 
@@ -97,13 +98,15 @@ def _split(text: str, separator: str, *, whole: bool) -> list[Line]:
 
 def _unwrapped(cell: str) -> str:
     """Undoes the ways of keeping Excel's hands off a cell: ="0042", '0042, and our own export's."""
-    if match := re.fullmatch(r"""="([^"]*)"|'([0-9]+)""", cell.strip()):
+    match = re.fullmatch(r"""="([^"]*)"|'([0-9]+)""", cell.strip())
+    if match:
         return match[1] or match[2] or ""
     return unguard(cell)
 
 
 def _tidied(lines: list[Line]) -> list[Line]:
-    if wide := next((number for number, cells in lines if any(cells[MOST_COLUMNS:])), None):
+    wide = next((number for number, cells in lines if any(cells[MOST_COLUMNS:])), None)
+    if wide:
         raise TooLarge(f"Row {wide} has more than {MOST_COLUMNS} columns, which is the limit.")
     tidied = [
         (number, [_plain(cell) for cell in cells[:MOST_COLUMNS]]) for number, cells in giving_way(lines)

@@ -10,7 +10,8 @@ from typing import Any
 from evacportal.common.errors import Invalid
 
 # Stand in for a cell that cannot be read; it is a fault only if its column is used.
-A_DATE, NO_RESULT = "#DATE!", "#FORMULA!"
+A_DATE = "#DATE!"
+NO_RESULT = "#FORMULA!"
 MOST_CELLS = 300_000
 
 
@@ -34,10 +35,12 @@ def _rows(sheet: Any, typed: Any) -> list[tuple[int, list[str]]]:
     # Only the cells in the file: one stray format in the last row would make `iter_rows` visit a million.
     for (row, column), cell in sheet._cells.items():
         uncomputed = cell.value is None and cell.data_type == "n" and typed.cell(row, column).data_type == "f"
-        if text := NO_RESULT if uncomputed else _text(cell):
+        text = NO_RESULT if uncomputed else _text(cell)
+        if text:
             rows.setdefault(row, {})[column] = text
     for merged in sheet.merged_cells.ranges:  # One unit's name beside each of its crew.
-        if text := rows.get(merged.min_row, {}).get(merged.min_col, ""):
+        text = rows.get(merged.min_row, {}).get(merged.min_col, "")
+        if text:
             for row in range(merged.min_row, merged.max_row + 1):
                 if row in rows:
                     rows[row][merged.min_col] = text

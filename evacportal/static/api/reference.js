@@ -1,3 +1,4 @@
+/* global SwaggerUIBundle */
 SwaggerUIBundle({
   domNode: document.getElementById("reference"),
   url: document.getElementById("reference").dataset.schema,

@@ -12,8 +12,8 @@ from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.audit.models import Event
-from evacportal.audit.trail import Entry
 from evacportal.common.errors import Conflict, Refusal
+from incidents import kinds
 from incidents.access import changing
 from incidents.accountability.models import Emergency
 from incidents.accountability.standing import UnaccountedFor
@@ -22,8 +22,6 @@ from incidents.orders.placing import Placed, announce
 from sops.library.playbook import Playbook, playbook_for
 
 logger = logging.getLogger(__name__)
-
-DUE = "broadcast_due"  # In the data of a `cleared` or `reopened` event.
 
 
 def after_declaring(emergency: Emergency, playbook: Playbook, *, retry: bool, received: Stamp | None) -> None:
@@ -50,22 +48,24 @@ def again(emergency: Emergency, actor: Actor, key: str, received: Stamp | None) 
 
 
 def after_reopening(emergency: Emergency, playbook: Playbook) -> None:
-    if event := _owed(emergency, "reopened"):
+    event = _owed(emergency, kinds.CALLS[emergency.kind].reopened)
+    if event:
         _call(emergency, playbook, _occasion(event), late=_is_late(event.at))
 
 
 def after_clearing(emergency: Emergency, playbook: Playbook) -> None:
     rule = playbook.rules.mayday
-    if rule and rule.clear_signal and (event := _owed(emergency, "cleared")):
+    if rule and rule.clear_signal and (event := _owed(emergency, kinds.CALLS[emergency.kind].cleared)):
         _order(emergency, rule.clear_signal, _occasion(event), late=_is_late(event.at))
 
 
-def _owed(emergency: Emergency, verb: str) -> Event | None:
-    """Its latest change, if that is `verb` and its broadcast has been neither ordered nor given up."""
-    kinds = [f"{emergency.kind}.{each}" for each in ("cleared", "reopened", "not_broadcast")]
-    events = Event.objects.filter(chain=emergency.incident.chain_id, kind__in=kinds).order_by("-seq")
+def _owed(emergency: Emergency, change: str) -> Event | None:
+    """Its latest change, if that is of this kind and its broadcast has been neither ordered nor given up."""
+    call = kinds.CALLS[emergency.kind]
+    changes = (call.cleared, call.reopened, call.not_broadcast)
+    events = Event.objects.filter(chain=emergency.incident.chain_id, kind__in=changes).order_by("-seq")
     latest = next((event for event in events if event.data["emergency"] == emergency.pk), None)
-    if latest and latest.kind == f"{emergency.kind}.{verb}" and latest.data.get(DUE):
+    if latest and latest.kind == change and latest.data.get("broadcast_due"):
         return None if _was_ordered(emergency, _occasion(latest)) else latest
     return None
 
@@ -93,7 +93,8 @@ def _signal_for(emergency: Emergency, playbook: Playbook) -> str:
 
 
 def _call(emergency: Emergency, playbook: Playbook, occasion: str, *, late: bool) -> None:
-    if signal := _signal_for(emergency, playbook):
+    signal = _signal_for(emergency, playbook)
+    if signal:
         _order(emergency, signal, occasion, hazard=emergency.nature, late=late)
 
 
@@ -102,7 +103,8 @@ def _order(emergency: Emergency, signal: str, occasion: str, *, hazard: str = ""
     if late:
         _give_up(emergency, "The server did not order it in time, and it will not be sounded late.")
         return
-    incident, key = emergency.incident, _key(emergency, occasion)
+    incident = emergency.incident
+    key = _key(emergency, occasion)
     try:
         announce(incident, signal, actor=ENGINE, call=emergency.pk, hazard=hazard, idempotency_key=key)
     except UnaccountedFor:
@@ -115,9 +117,9 @@ def _order(emergency: Emergency, signal: str, occasion: str, *, hazard: str = ""
 
 
 def _give_up(emergency: Emergency, reason: str) -> None:
-    with changing(emergency.incident, closed_too=True) as entries:
+    with changing(emergency.incident, closed_too=True) as events:
         emergency.broadcast_fault = reason
         emergency.save(update_fields=["broadcast_fault"])
         summary = f"The broadcast for {emergency} was not ordered. {reason}"
-        data = {**emergency.as_data(), "reason": reason}
-        entries.append(Entry(ENGINE, f"{emergency.kind}.not_broadcast", summary, data))
+        data: kinds.NotBroadcast = {**emergency.as_data(), "reason": reason}
+        events.append(kinds.CALLS[emergency.kind].not_broadcast.new(ENGINE, summary, data))

@@ -7,9 +7,9 @@ from typing import Any
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Invalid
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, require_on
 from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Emergency
@@ -50,11 +50,11 @@ def declare_emergency(
     assign(emergency, given, ("kind", "idempotency_key", *Emergency.DETAILS))
     emergency.location = emergency.location or (crew.last_location if crew else "")
     playbook = playbook_for(incident.department)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         same = incident.emergencies.filter(kind=kind, idempotency_key=emergency.idempotency_key)
         earlier = same.first() if emergency.idempotency_key else None
         if earlier is None:
-            entries += standing.declare(emergency, playbook.rules, actor)
+            events += standing.declare(emergency, playbook.rules, actor)
     emergency = earlier or emergency
     if broadcast and at is None:
         _broadcasts.after_declaring(emergency, playbook, retry=earlier is not None, received=received)
@@ -78,7 +78,7 @@ def update_emergency(
     """Change only what is named: crew, who, location, nature, or the SOP's report fields by their keys."""
     require_on(actor, emergency.incident, *OPERATORS)
     inputs.check_crew(emergency.incident, details.get("crew"))
-    with accounting(emergency.incident) as entries:
+    with accounting(emergency.incident) as events:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
         before = emergency.as_data()
         named = list(details)
@@ -86,10 +86,11 @@ def update_emergency(
         assign(emergency, details, Emergency.DETAILS)
         standing.fill_report(emergency, named)
         _write_report(emergency, report or {})
-        if (after := emergency.as_data()) != before:
+        after = emergency.as_data()
+        if after != before:
             emergency.save()
             summary = f"{emergency}: {_changes(before, after)}."
-            entries.append(Entry(actor, f"{emergency.kind}.updated", summary, after))
+            events.append(kinds.CALLS[emergency.kind].updated.new(actor, summary, after))
 
 
 def _write_report(emergency: Emergency, values: Mapping[str, str]) -> None:
@@ -118,7 +119,7 @@ def acknowledge_emergency(
     """`by` is who answered the call on the air, if that is known."""
     incident = emergency.incident
     require_on(actor, incident, *OPERATORS)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         emergency.refresh_from_db(fields=["acknowledged_at"])
         if emergency.acknowledged_at is None:
             at = _answered_at(emergency, at)
@@ -126,8 +127,8 @@ def acknowledge_emergency(
             emergency.acknowledged_by = by = inputs.text(by, "by", 120)
             emergency.save(update_fields=["acknowledged_at", "acknowledged_by"])
             summary = f"{emergency} was acknowledged{by and f' by {by}'}."
-            more = {"by": emergency.acknowledged_by, "seconds": _since(emergency, at)}
-            entries.append(_entry(emergency, "acknowledged", summary, actor, at, more))
+            data: kinds.Acknowledged = {**emergency.as_data(), "by": by, "seconds": _since(emergency, at)}
+            events.append(kinds.CALLS[emergency.kind].acknowledged.new(actor, summary, data, at))
 
 
 def clear_emergency(
@@ -141,7 +142,8 @@ def clear_emergency(
     at: datetime | None = None,
 ) -> None:
     """Clears this one only. The SOP's all-clear is broadcast if that leaves nobody in doubt."""
-    incident, mayday = emergency.incident, emergency.kind == Emergency.Kind.MAYDAY
+    incident = emergency.incident
+    mayday = emergency.kind == Emergency.Kind.MAYDAY
     require_on(actor, incident, *OPERATORS)
     given = {
         "found": inputs.text(found, "found", 200, needed="Name who was found." if mayday else ""),
@@ -153,10 +155,11 @@ def clear_emergency(
     playbook = playbook_for(incident.department)
     rule = playbook.rules.mayday
     on_air = bool(mayday and rule and rule.clear_signal and broadcast and at is None)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
-        if not (already := emergency.cleared_at is not None):
-            entries += _clear(emergency, given, actor, _answered_at(emergency, at), on_air=on_air)
+        already = emergency.cleared_at is not None
+        if not already:
+            events += _clear(emergency, given, actor, _answered_at(emergency, at), on_air=on_air)
     if on_air:
         _broadcasts.after_clearing(emergency, playbook)
     if already:
@@ -165,20 +168,30 @@ def clear_emergency(
 
 def _clear(
     emergency: Emergency, given: Mapping[str, str], actor: Actor, when: datetime, *, on_air: bool
-) -> list[Entry]:
+) -> list[NewEvent]:
     assign(emergency, given, given)
-    emergency.cleared_at, emergency.broadcast_fault = when, ""
+    emergency.cleared_at = when
+    emergency.broadcast_fault = ""
     emergency.save()
     left = emergency.incident.emergencies.filter(kind=emergency.kind, cleared_at=None).count()
     summary = f"{emergency} was cleared"
     if emergency.kind == Emergency.Kind.MAYDAY:
         summary += f": {given['found']} found, confirmed by {given['confirmed_by']}"
-    more = {**given, "seconds": _since(emergency, when), "remaining": left}
-    now = assessment_of(emergency.incident_id, [_entry(emergency, "cleared", "", actor, when, more)])
-    more |= {"unaccounted": now.unaccounted, _broadcasts.DUE: on_air and not now.in_doubt}
+    cleared = kinds.CALLS[emergency.kind].cleared
+    data: kinds.Cleared = {
+        **emergency.as_data(),
+        "found": emergency.found,
+        "confirmed_by": emergency.confirmed_by,
+        "outcome": emergency.outcome,
+        "seconds": _since(emergency, when),
+        "remaining": left,
+    }
+    now = assessment_of(emergency.incident_id, [cleared.new(actor, "", data, when)])
+    data["unaccounted"] = now.unaccounted
+    data["broadcast_due"] = on_air and not now.in_doubt
     if now.in_doubt and emergency.kind == Emergency.Kind.MAYDAY:
         summary += f". Not everyone is accounted for yet: {rollcall.in_brief(now.unaccounted)}"
-    return [_entry(emergency, "cleared", f"{summary}. {given['outcome']}".strip(), actor, when, more)]
+    return [cleared.new(actor, f"{summary}. {given['outcome']}".strip(), data, when)]
 
 
 def reopen_emergency(
@@ -187,30 +200,37 @@ def reopen_emergency(
     """For the wrong person found. It must be acknowledged again, and an all-clear on the air is cut off."""
     incident = emergency.incident
     require_on(actor, incident, *OPERATORS)
-    reason, playbook = inputs.text(reason, "reason"), playbook_for(incident.department)
-    with accounting(incident) as entries:
+    reason = inputs.text(reason, "reason")
+    playbook = playbook_for(incident.department)
+    with accounting(incident) as events:
         emergency.refresh_from_db(from_queryset=Emergency.objects.select_related("incident"))
         if emergency.voided_at:
             raise Conflict(f"{emergency} was voided as a mistake. Declare a new one.", code="voided")
         if emergency.cleared_at:
-            entries += _reopen(emergency, reason, playbook.rules, actor, at)
+            events += _reopen(emergency, reason, playbook.rules, actor, at)
     if at is None:
         _broadcasts.after_reopening(emergency, playbook)
 
 
 def _reopen(
     emergency: Emergency, reason: str, rules: Rules, actor: Actor, at: datetime | None
-) -> list[Entry]:
+) -> list[NewEvent]:
     incident = emergency.incident
     when = inputs.moment(incident, at, not_before=emergency.cleared_at)
-    more = {"reason": reason, "found": emergency.found, "confirmed_by": emergency.confirmed_by}
+    data: kinds.Reopened = {
+        **emergency.as_data(),
+        "reason": reason,
+        "found": emergency.found,
+        "confirmed_by": emergency.confirmed_by,
+        "broadcast_due": at is None,
+    }
     emergency.cleared_at = emergency.acknowledged_at = None
     emergency.found = emergency.confirmed_by = emergency.outcome = emergency.acknowledged_by = ""
     emergency.broadcast_fault = ""  # It was the all-clear's.
     emergency.save()
     summary = f"{emergency} was reopened. {reason}".strip()
     return [
-        _entry(emergency, "reopened", summary, actor, when, {**more, _broadcasts.DUE: at is None}),
+        kinds.CALLS[emergency.kind].reopened.new(actor, summary, data, when),
         *standing.silence_if_due(incident, emergency.kind, rules, actor, when),
     ]
 
@@ -219,7 +239,8 @@ def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
     """A late entry of what was true before the call was reopened does not answer it now."""
     incident = emergency.incident
     when = inputs.moment(incident, at, not_before=emergency.declared_at)
-    since = Event.objects.filter(chain=incident.chain_id, kind=f"{emergency.kind}.reopened", at__gt=when)
+    reopened = kinds.CALLS[emergency.kind].reopened
+    since = Event.objects.filter(chain=incident.chain_id, kind=reopened, at__gt=when)
     if at and any(event.data["emergency"] == emergency.pk for event in since):
         raise Conflict(f"{emergency} was reopened after that time, and stands.", code="reopened_since")
     return when
@@ -227,9 +248,3 @@ def _answered_at(emergency: Emergency, at: datetime | None) -> datetime:
 
 def _since(emergency: Emergency, at: datetime) -> float:
     return round((at - emergency.declared_at).total_seconds(), 3)
-
-
-def _entry(
-    emergency: Emergency, verb: str, summary: str, actor: Actor, at: datetime | None, more: Mapping[str, Any]
-) -> Entry:
-    return Entry(actor, f"{emergency.kind}.{verb}", summary, {**emergency.as_data(), **more}, at)

@@ -4,9 +4,9 @@ from datetime import datetime
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Invalid
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, changing, require_on
 from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Evacuation
@@ -21,11 +21,11 @@ def confirm_evacuation(
     """The commander confirms an evacuation that someone else began."""
     require_on(actor, incident, *OPERATORS)
     note = inputs.text(note, "note")
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         evacuation = _standing(incident)
         if evacuation.decision != Evacuation.Decision.CONFIRMED:
             summary = f"Command confirmed the evacuation. {note}".strip()
-            entries.append(_decide(evacuation, Evacuation.Decision.CONFIRMED, summary, note, actor, at))
+            events.append(_decide(evacuation, Evacuation.Decision.CONFIRMED, summary, note, actor, at))
 
 
 def countermand_evacuation(
@@ -34,27 +34,29 @@ def countermand_evacuation(
     """The commander gives other orders in its place. The signal stops; the PAR stays open."""
     require_on(actor, incident, *OPERATORS)
     note = inputs.text(note, "note", needed="Say what Command ordered instead.")
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         evacuation = _standing(incident)
         if evacuation.decision != Evacuation.Decision.AWAITED:
             raise Conflict(
                 "This evacuation is Command's own. End it by authorising re-entry.", code="decided"
             )
         summary = f"Command gave other orders: {note}"
-        entries.append(_decide(evacuation, Evacuation.Decision.COUNTERMANDED, summary, note, actor, at))
+        events.append(_decide(evacuation, Evacuation.Decision.COUNTERMANDED, summary, note, actor, at))
 
 
 def _decide(
     evacuation: Evacuation, decision: str, summary: str, note: str, actor: Actor, at: datetime | None
-) -> Entry:
+) -> NewEvent:
     if decision == Evacuation.Decision.COUNTERMANDED:
+        kind = kinds.EVACUATION_COUNTERMANDED
         at = _end(evacuation, at)
     else:
+        kind = kinds.EVACUATION_CONFIRMED
         at = inputs.moment(evacuation.incident, at, not_before=evacuation.started_at)
     evacuation.decision = decision
     evacuation.save(update_fields=["decision"])
-    data = {**evacuation.as_data(), "name": "", "note": note}
-    return Entry(actor, f"evacuation.{decision}", summary, data, at)
+    data: kinds.Decided = {**evacuation.as_data(), "name": "", "note": note}
+    return kind.new(actor, summary, data, at)
 
 
 def _end(evacuation: Evacuation, at: datetime | None) -> datetime:
@@ -95,9 +97,10 @@ def authorise_reentry(
     if authorised_by not in list(Authority) or not Authority(authorised_by).within(allowed):
         message = f"Re-entry is authorised only by: {' or '.join(found.label for found in allowed)}."
         raise Invalid(message, field="authorised_by", code="not_authorised")
-    name, note = inputs.text(name, "name", 120), inputs.text(note, "note")
+    name = inputs.text(name, "name", 120)
+    note = inputs.text(note, "note")
     reason = inputs.reason(override_reason, "override_reason")
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         evacuation = _standing(incident)
         reasons = standing.unaccounted(incident.pk)
         advice = "Record a rescue entry under the MAYDAY, or give a reason for re-entering anyway."
@@ -105,11 +108,17 @@ def authorise_reentry(
         standing.require_seen(incident.pk, seen)
         at = _end(evacuation, at)
         who = f"the {Authority(authorised_by).label}" + (f" ({name})" if name else "")
-        data = {**evacuation.as_data(), "authorised_by": str(authorised_by), "name": name, "note": note}
-        data |= {"unaccounted": reasons, "override_reason": reason if reasons else ""}
+        data: kinds.Reentry = {
+            **evacuation.as_data(),
+            "authorised_by": str(authorised_by),
+            "name": name,
+            "note": note,
+            "unaccounted": reasons,
+            "override_reason": reason if reasons else "",
+        }
         override = f", by override, though {rollcall.in_brief(reasons)}. Reason: {reason}" if reasons else "."
         summary = f"Re-entry was authorised by {who}{override} {note}".strip()
-        entries.append(Entry(actor, "reentry.authorised", summary, data, at))
+        events.append(kinds.REENTRY_AUTHORISED.new(actor, summary, data, at))
 
 
 def _standing(incident: Incident) -> Evacuation:
@@ -122,14 +131,14 @@ def _standing(incident: Incident) -> Evacuation:
 def start_silence(incident: Incident, *, actor: Actor, at: datetime | None = None) -> None:
     require_on(actor, incident, *OPERATORS)
     at = inputs.moment(incident, at)
-    with changing(incident) as entries:
-        entries += standing.start_silence(incident, "command", Rules(), actor, at)
+    with changing(incident) as events:
+        events += standing.start_silence(incident, "command", Rules(), actor, at)
 
 
 def end_silence(incident: Incident, *, actor: Actor, at: datetime | None = None) -> None:
     """Always allowed. The record says whether what the SOP waits for had come about."""
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as entries:
+    with changing(incident) as events:
         for silence in standing.silences(incident.pk):
             when = inputs.moment(incident, at, not_before=silence.started_at)
-            entries.append(standing.end_silence(silence, actor, when))
+            events.append(standing.end_silence(silence, actor, when))

@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from evacportal.agencies.access import ENGINE, Actor
 from evacportal.agencies.models import Member, Role
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Forbidden, Invalid
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS_AND_SAFETY, IncidentClosed, holds_on, require_on
 from incidents.accountability import rollcall
 from incidents.accountability.assessment import Assessment, CrewStatus
-from incidents.accountability.facts import VOIDS
 from incidents.accountability.models import Answer, Par
 from incidents.accountability.reading import assessment_of, assessments_of
 from incidents.models import Crew, Division, Incident
@@ -44,14 +43,15 @@ def start_par(
     """
     require_on(actor, incident, *OPERATORS_AND_SAFETY)
     rules = inputs.rules_of(incident)
-    with accounting(incident) as entries:
-        when, now = inputs.moment(incident, at), assessment_of(incident.pk)
+    with accounting(incident) as events:
+        when = inputs.moment(incident, at)
+        now = assessment_of(incident.pk)
         scope, chosen = _chosen(incident, division, crews)
         par = rollcall.open_par(incident.pk)
         if par and scope:
-            entries.append(rollcall.call_again(par, chosen, actor, when))
+            events.append(rollcall.call_again(par, chosen, actor, when))
         elif again or not _is_calling_everyone(now):
-            entries += rollcall.begin(
+            events += rollcall.begin(
                 incident, Par.Trigger.DEMAND, rules, actor, when, replacing=par, scope=scope, crews=chosen
             )
     return incident.pars.exclude(state=Par.State.VOIDED).latest("pk")
@@ -94,18 +94,18 @@ def start_due_pars() -> None:
     staffed = Incident.objects.filter(
         Exists(Crew.objects.filter(incident=OuterRef("pk"), released_at=None)), closed_at=None
     ).select_related("department")
-    rules = {
-        department: inputs.rules_of(one) for department, one in {i.department_id: i for i in staffed}.items()
-    }
+    one_each = {incident.department_id: incident for incident in staffed}
+    rules = {department: inputs.rules_of(incident) for department, incident in one_each.items()}
     timed = [incident for incident in staffed if next_due(incident, None, rules[incident.department_id])]
     assessments = assessments_of([incident.pk for incident in timed])
     for incident in timed:
         own = rules[incident.department_id]
         if _is_due(incident, assessments[incident.pk], own):
-            with suppress(IncidentClosed), accounting(incident) as entries:
+            with suppress(IncidentClosed), accounting(incident) as events:
                 if _is_due(incident, assessment_of(incident.pk), own):
-                    par, now = rollcall.open_par(incident.pk), timezone.now()
-                    entries += rollcall.begin(incident, Par.Trigger.INTERVAL, own, ENGINE, now, replacing=par)
+                    par = rollcall.open_par(incident.pk)
+                    now = timezone.now()
+                    events += rollcall.begin(incident, Par.Trigger.INTERVAL, own, ENGINE, now, replacing=par)
 
 
 def _is_due(incident: Incident, now: Assessment, rules: Rules) -> bool:
@@ -116,15 +116,17 @@ def _is_due(incident: Incident, now: Assessment, rules: Rules) -> bool:
 def record_heard(crew: Crew, *, actor: Actor, heard: bool = True, at: datetime | None = None) -> Answer:
     """The unit heard the order, which says nothing of where its people are. False takes that back."""
     require_for_unit(actor, crew)
-    with accounting(crew.incident) as entries:
-        now, when = assessment_of(crew.incident_id), inputs.moment(crew.incident, at)
+    with accounting(crew.incident) as events:
+        now = assessment_of(crew.incident_id)
+        when = inputs.moment(crew.incident, at)
         status = status_of(crew, now)
         par = _require_called(crew, now)
         if heard != bool(status.heard_at):
-            kind = "par.heard" if heard else "par.revised"
+            kind = kinds.PAR_HEARD if heard else kinds.PAR_REVISED
             summary = f"{crew} heard the order." if heard else f"Correction: {crew} has not acknowledged."
-            entry, _ = _as_answer(crew, par, entries, Entry(actor, kind, summary, {"heard": heard}, when))
-            entries.append(entry)
+            said: kinds.Answered = {**_blank_answer(crew, par), "heard": heard}
+            data, _ = _as_assessed(crew, events, kind.new(actor, summary, said, when))
+            events.append(kind.new(actor, summary, data, when))
     return _answer(crew, par)
 
 
@@ -146,13 +148,15 @@ def record_count(
     the unit since the event numbered `seen`.
     """
     require_for_unit(actor, crew)
-    incident, named = crew.incident, inputs.text(missing, "missing", 200)
+    incident = crew.incident
+    named = inputs.text(missing, "missing", 200)
     for field, number in (("counted", counted), ("expected", expected)):
         if number is not None and not 0 <= number <= MAX_HEAD_COUNT:
             raise Invalid(f"Give a number from 0 to {MAX_HEAD_COUNT}.", field=field)
     rules = inputs.rules_of(incident)
-    with accounting(incident) as entries:
-        now, when = assessment_of(incident.pk), inputs.moment(incident, at)
+    with accounting(incident) as events:
+        now = assessment_of(incident.pk)
+        when = inputs.moment(incident, at)
         status = status_of(crew, now)
         size = status.size if expected is None else expected
         if counted is not None and size is None and not named:
@@ -164,17 +168,23 @@ def record_count(
             _require_current(crew, now, par, seen)
         if now.par is None:
             alone: dict[str, Any] = {"scope": str(crew), "crews": [crew]}
-            entries += rollcall.begin(incident, Par.Trigger.REPORT, rules, ENGINE, when, **alone)
-        present = now.par.id if now.par else entries[-1].data["par"]
+            events += rollcall.begin(incident, Par.Trigger.REPORT, rules, ENGINE, when, **alone)
+        present = now.par.id if now.par else events[-1].data["par"]
         resized = size != status.size
         if resized:  # A first head count that comes with a count from paper is as old as that count.
-            entries.append(_correct_head_count(crew, size, actor, when if status.size is None else None))
+            events.append(_correct_head_count(crew, size, actor, when if status.size is None else None))
         if counted is None:
-            entries += _withdraw(crew, status, present, entries, actor, when)
+            events += _withdraw(crew, status, present, events, actor, when)
         elif resized or not (good_news and status.called and status.state == Answer.State.ACCOUNTED):
             crossed = good_news and seen is None and at is None and _is_crossed(status, actor, when)
-            data = {"counted": counted, "named": named, "late": at is not None, "crossed": crossed}
-            entries += _counted(crew, status, present, entries, Entry(actor, "par.counted", "", data, when))
+            said: kinds.Answered = {
+                **_blank_answer(crew, present),
+                "counted": counted,
+                "named": named,
+                "late": at is not None,
+                "crossed": crossed,
+            }
+            events += _counted(crew, status, events, said, actor, when)
     return _answer(crew, present)
 
 
@@ -199,32 +209,41 @@ def _is_crossed(status: CrewStatus, actor: Actor, when: datetime) -> bool:
     return 0 <= (when - last.at).total_seconds() < CROSSED_SECONDS
 
 
-def _correct_head_count(crew: Crew, size: int | None, actor: Actor, at: datetime | None) -> Entry:
-    before, crew.size = crew.size, size
+def _correct_head_count(crew: Crew, size: int | None, actor: Actor, at: datetime | None) -> NewEvent:
+    before = crew.size
+    crew.size = size
     crew.save(update_fields=["size"])
-    data = {**crew.as_data(), "before": {"size": before}}
-    return Entry(actor, "crew.updated", f"{crew}: head count is {size}.", data, at)
+    data: kinds.CrewUpdated = {**crew.as_data(), "before": {"size": before}}
+    return kinds.CREW_UPDATED.new(actor, f"{crew}: head count is {size}.", data, at)
 
 
 def _withdraw(
-    crew: Crew, status: CrewStatus, par: int, pending: list[Entry], actor: Actor, when: datetime
-) -> list[Entry]:
+    crew: Crew, status: CrewStatus, par: int, pending: list[NewEvent], actor: Actor, when: datetime
+) -> list[NewEvent]:
     """It finds nobody. If the count was a whole one, whoever was missing before it is missing again."""
     if status.count is None:
         return []
-    data = {
-        "counted": None,
+    said: kinds.Answered = {
+        **_blank_answer(crew, par),
         "previous": status.count.people,
-        VOIDS: [] if status.count.short else [status.count.seq],
+        "voids": [] if status.count.short else [status.count.seq],
     }
     summary = f"Correction: {crew} has not been counted."
-    return [_as_answer(crew, par, pending, Entry(actor, "par.revised", summary, data, when))[0]]
+    data, _ = _as_assessed(crew, pending, kinds.PAR_REVISED.new(actor, summary, said, when))
+    return [kinds.PAR_REVISED.new(actor, summary, {**data, "counted": None}, when)]
 
 
-def _counted(crew: Crew, before: CrewStatus, par: int, pending: list[Entry], draft: Entry) -> list[Entry]:
+def _counted(
+    crew: Crew,
+    before: CrewStatus,
+    pending: list[NewEvent],
+    said: kinds.Answered,
+    actor: Actor,
+    when: datetime,
+) -> list[NewEvent]:
     """It says what the count changed, so that nobody stops being missing without a word."""
-    entry, after = _as_answer(crew, par, pending, draft)
-    people = draft.data["counted"]
+    data, after = _as_assessed(crew, pending, kinds.PAR_COUNTED.new(actor, "", said, when))
+    people = data["counted"] = said["counted"]
     summary = f"{crew} counted {people}" + ("" if after.expected is None else f" of {after.expected}")
     if after.missing and people == after.expected:
         summary += f", but {after.missing_names or 'someone'} stays missing until found or counted again"
@@ -234,22 +253,23 @@ def _counted(crew: Crew, before: CrewStatus, par: int, pending: list[Entry], dra
         summary += f"; no longer missing: {before.missing_names or len(before.missing)}"
     elif people == after.expected and after.in_doubt:
         summary += f", which does not account for it: {after.reason}"
-    data = {**entry.data, "previous": before.count.people if before.count else None}
-    entries = [Entry(entry.actor, entry.kind, f"{summary}.", data, entry.at)]
+    previous = before.count.people if before.count else None
+    events = [kinds.PAR_COUNTED.new(actor, f"{summary}.", {**data, "previous": previous}, when)]
     if len(after.missing) > len(before.missing):
-        entries.append(Entry(ENGINE, "member.missing", f"{crew} {after.lack}.", entry.data, entry.at))
-    return entries
+        events.append(kinds.MEMBER_MISSING.new(ENGINE, f"{crew} {after.lack}.", data, when))
+    return events
 
 
-def _as_answer(crew: Crew, par: int, pending: list[Entry], draft: Entry) -> tuple[Entry, CrewStatus]:
-    """The entry, with the crew's answer as it then stands added to its data."""
-    answer = Answer(par_id=par, crew=crew)
-    data: dict[str, Any] = {**answer.as_data(), **draft.data}
-    status = assessment_of(
-        crew.incident_id, [*pending, Entry(draft.actor, draft.kind, "", data, draft.at)]
-    ).crews[crew.pk]
+def _blank_answer(crew: Crew, par: int) -> kinds.AnswerData:
+    return Answer(par_id=par, crew=crew).as_data()
+
+
+def _as_assessed(crew: Crew, pending: list[NewEvent], draft: NewEvent) -> tuple[kinds.Answered, CrewStatus]:
+    """The draft's data, with the crew's answer as it would stand after that event."""
+    status = assessment_of(crew.incident_id, [*pending, draft]).crews[crew.pk]
+    answer = Answer(par_id=draft.data["par"], crew=crew)
     rollcall.fill(answer, status)
-    return Entry(draft.actor, draft.kind, draft.summary, {**answer.as_data(), **draft.data}, draft.at), status
+    return cast(kinds.Answered, {**draft.data, **answer.as_data()}), status
 
 
 def _require_called(crew: Crew, now: Assessment) -> int:

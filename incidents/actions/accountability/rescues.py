@@ -3,9 +3,8 @@
 from datetime import datetime
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
 from evacportal.common.errors import Conflict, Invalid
-from incidents import inputs
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, require_on
 from incidents.accountability import standing
 from incidents.accountability.models import Emergency, Measure
@@ -15,12 +14,24 @@ from incidents.validation import assign
 
 # The event's kind, its summary, and what to ask for when neither a unit nor a note is given.
 _MEASURES = {
-    Measure.Kind.RISK_ASSESSMENT: ("mayday.risk_assessed", "The risk of a rescue was assessed", ""),
-    Measure.Kind.RESCUE_ENTRY: ("rescue.entered", "A rescue team went in", "Name the team that is going in."),
-    Measure.Kind.BACKUP_TEAM: ("mayday.backup_assigned", "A backup team stands by", "Name the backup team."),
-    Measure.Kind.CHANNEL_CHANGE: ("mayday.channel_changed", "Channels were changed", "Say who moved where."),
+    Measure.Kind.RISK_ASSESSMENT: (kinds.MAYDAY_RISK_ASSESSED, "The risk of a rescue was assessed", ""),
+    Measure.Kind.RESCUE_ENTRY: (
+        kinds.RESCUE_ENTERED,
+        "A rescue team went in",
+        "Name the team that is going in.",
+    ),
+    Measure.Kind.BACKUP_TEAM: (
+        kinds.MAYDAY_BACKUP_ASSIGNED,
+        "A backup team stands by",
+        "Name the backup team.",
+    ),
+    Measure.Kind.CHANNEL_CHANGE: (
+        kinds.MAYDAY_CHANNEL_CHANGED,
+        "Channels were changed",
+        "Say who moved where.",
+    ),
     Measure.Kind.RESOURCES: (
-        "mayday.resources_requested",
+        kinds.MAYDAY_RESOURCES_REQUESTED,
         "More help was called",
         "Say what was called for.",
     ),
@@ -49,24 +60,26 @@ def record_measure(
     event, said, needed = _MEASURES[Measure.Kind(kind)]
     if needed and not (crew or measure.note):
         raise Invalid(needed, field="note")
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         emergency.refresh_from_db(fields=["cleared_at", "location"])
         # A team that goes in is bad news, which a clearing at another desk must not turn away.
         over = emergency.cleared_at and emergency.cleared_at < at and kind != Measure.Kind.RESCUE_ENTRY
         if emergency.kind != Emergency.Kind.MAYDAY or over:
             raise Conflict("This is recorded only during a MAYDAY.", code="no_mayday")
-        more = {}
+        data = measure.as_data()
         if kind == Measure.Kind.RESCUE_ENTRY:
             if crew and (inside := standing.teams_inside(incident.pk).filter(crew=crew).first()):
                 raise Conflict(f"{inside} is already inside.", code="already_inside")
             assessed = emergency.measures.filter(
                 kind=Measure.Kind.RISK_ASSESSMENT, at__lte=at, voided_at=None
             ).exists()
-            more = {"risk_assessed": assessed, "location": emergency.location}
+            data["risk_assessed"] = assessed
+            data["location"] = emergency.location
         measure.save()
+        data["measure"] = measure.pk
         detail = ", ".join(filter(None, [str(crew or ""), measure.note]))
         summary = f"{said} for {emergency}" + (f": {detail}" if detail else ".")
-        entries.append(Entry(actor, event, summary, {**measure.as_data(), **more}, at))
+        events.append(event.new(actor, summary, data, at))
     return measure
 
 
@@ -77,10 +90,10 @@ def record_team_out(measure: Measure, *, actor: Actor, at: datetime | None = Non
     if measure.kind != Measure.Kind.RESCUE_ENTRY:
         raise Conflict("Only a team that went in can come out.", code="not_a_rescue_entry")
     at = inputs.moment(incident, at, not_before=measure.at)
-    with accounting(incident) as entries:
+    with accounting(incident) as events:
         measure.refresh_from_db(fields=["out_at"])
         if measure.out_at is None:
             measure.out_at = at
             measure.save(update_fields=["out_at"])
-            data = {**measure.as_data(), "count_owed": True}
-            entries.append(Entry(actor, "rescue.exited", f"{measure} is out from the rescue.", data, at))
+            data: kinds.MeasureData = {**measure.as_data(), "count_owed": True}
+            events.append(kinds.RESCUE_EXITED.new(actor, f"{measure} is out from the rescue.", data, at))

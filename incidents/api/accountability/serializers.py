@@ -37,7 +37,9 @@ class AnswerSerializer(serializers.ModelSerializer):
 
 
 class ParSerializer(serializers.ModelSerializer):
-    answers = AnswerSerializer(many=True, read_only=True, help_text="In the SOP's order of calling.")
+    answers = AnswerSerializer(
+        source="roll", many=True, read_only=True, help_text="In the SOP's order of calling."
+    )
 
     class Meta:
         model = Par
@@ -55,7 +57,7 @@ class ParSerializer(serializers.ModelSerializer):
     def to_representation(self, instance: Par) -> dict[str, Any]:
         shown = super().to_representation(instance)
         by_crew = {answer["crew"]: answer for answer in shown["answers"]}
-        called = rollcall.calling_order(instance.answers.all(), instance.sequence)
+        called = rollcall.calling_order(instance.roll, instance.sequence)
         return shown | {
             "answers": [by_crew[answer.crew_id] for answer in called if answer.crew_id in by_crew]
         }

@@ -72,10 +72,8 @@ class IncidentAccountabilityViewSet(ScopedViewSet):
     @pars.mapping.get
     def list_pars(self, request: Request, pk: str) -> Response:
         incident = self.get_object()
-        pars, now = (
-            self.paginate_queryset(summary.with_answers(incident.pars.all())),
-            assessment_of(incident.pk),
-        )
+        pars = self.paginate_queryset(summary.with_answers(incident.pars.all()))
+        now = assessment_of(incident.pk)
         page = [summary.as_assessed(par, now) for par in pars or ()]
         return self.get_paginated_response(shapes.ParSerializer(page, many=True).data)
 
@@ -87,7 +85,8 @@ class IncidentAccountabilityViewSet(ScopedViewSet):
     @action(["post"], detail=True)
     def emergencies(self, request: Request, pk: str) -> Response:
         """Declare a MAYDAY or an URGENT call, or log a PASS alarm. An empty body declares a MAYDAY."""
-        incident, key = self.get_object(), request.headers.get("Idempotency-Key", "")
+        incident = self.get_object()
+        key = request.headers.get("Idempotency-Key", "")
         body = self.validated(shapes.NewEmergencySerializer)
         emergency = actions.declare_emergency(
             incident, actor=self.actor, idempotency_key=key, received=received(request), **body
@@ -124,7 +123,8 @@ class IncidentAccountabilityViewSet(ScopedViewSet):
         """Tick a duty of the latest evacuation."""
         incident = self.get_object()
         require_on(self.actor, incident, *OPERATORS)
-        if (evacuation := incident.evacuations.filter(voided_at=None).last()) is None:
+        evacuation = incident.evacuations.filter(voided_at=None).last()
+        if evacuation is None:
             raise Conflict("No evacuation has been ordered on this incident.", code="no_evacuation")
         actions.tick_checklist(evacuation, actor=self.actor, **self.validated(shapes.TickSerializer))
         return self._standing(incident)

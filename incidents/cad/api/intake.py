@@ -153,7 +153,8 @@ class CadIncidentViewSet(mixins.ListModelMixin, ScopedViewSet):
         name = "CAD" if getattr(request.auth, "for_system", False) else f"CAD (sent by {user})"
         receipt = receive(_message(self.validated(CadMessageSerializer)), actor=Actor("device", name, user))
         link = self.get_queryset().get(pk=receipt.link.pk)
-        link.held, link.stale = receipt.held, receipt.stale
+        link.held = receipt.held
+        link.stale = receipt.stale
         return Response(CadReceiptSerializer(link).data, 201 if receipt.created else 200)
 
 

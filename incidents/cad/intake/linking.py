@@ -8,9 +8,8 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor
-from evacportal.audit.trail import Entry
 from evacportal.common.errors import Conflict, Invalid
-from incidents import actions
+from incidents import actions, kinds
 from incidents.access import changing
 from incidents.cad.intake.memory import Memory
 from incidents.cad.intake.messages import IncidentStatus, Message, Receipt, key_of
@@ -38,14 +37,19 @@ def _find_or_open(message: Message, actor: Actor) -> Receipt:
             CadIncident.objects.filter(pk=link.pk).update(key=None)
         adopted = message.adopt or _at_same_address(message)
         successor = CadIncident(department=message.department, number=message.number)
-        successor.key, successor.since = key_of(message.number), _closed_by_cad(link) if link else None
+        successor.key = key_of(message.number)
+        successor.since = _closed_by_cad(link) if link else None
         successor.incident = adopted or _open(message, successor, link, actor)
-        with changing(successor.incident) as entries:
+        with changing(successor.incident) as events:
             _check_adoptable(successor, message)
             successor.save()
             summary = f"This is CAD incident {message.number}."
-            data = {"number": message.number, "adopted": bool(adopted), "follows": link and link.incident_id}
-            entries.append(Entry(actor, "cad.linked", summary, data))
+            data: kinds.CadLinked = {
+                "number": message.number,
+                "adopted": bool(adopted),
+                "follows": link.incident_id if link else None,
+            }
+            events.append(kinds.CAD_LINKED.new(actor, summary, data))
     return Receipt(successor, created=not adopted)
 
 

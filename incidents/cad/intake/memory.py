@@ -36,7 +36,8 @@ class Memory:
         return self.said.get(name, {}).get("held", "")
 
     def hear(self, name: str, value: Any, at: datetime, sequence: int) -> Heard:
-        stamp, last = [at.timestamp(), sequence], self.said.get(name)
+        stamp = [at.timestamp(), sequence]
+        last = self.said.get(name)
         if last is None:
             self.said[name] = {"value": value, "stamp": stamp}
             return Heard(act=True)

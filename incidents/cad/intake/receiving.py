@@ -53,7 +53,9 @@ def receive(message: Message, *, actor: Actor) -> Receipt:
 
 
 def _facts(turn: Turn) -> None:
-    incident, memory, changes = turn.incident, Memory(turn.receipt.link.said), {}
+    incident = turn.incident
+    memory = Memory(turn.receipt.link.said)
+    changes = {}
     for name, value in turn.message.facts.items():
         if not value and name in {"address", "commander"}:
             continue  # These are replaced, and never erased.
@@ -68,7 +70,8 @@ def _facts(turn: Turn) -> None:
     if changes and not incident.is_open:
         turn.receipt.held.append(f"Not changed: {', '.join(changes)}. {turn.why_closed()}")
         return
-    if commander := changes.pop("commander", ""):
+    commander = changes.pop("commander", "")
+    if commander:
         actions.transfer_command(incident, commander, actor=turn.actor)
     if changes:
         actions.update_incident(incident, actor=turn.actor, **changes)
@@ -76,7 +79,8 @@ def _facts(turn: Turn) -> None:
 
 def _channel(turn: Turn, name: str) -> None:
     """Each is added once, so that one which a dispatcher takes off stays off."""
-    incident, key = turn.incident, key_of(name)
+    incident = turn.incident
+    key = key_of(name)
     added = turn.receipt.link.said.setdefault("channels", [])
     if key in added or not incident.is_open:
         return
@@ -92,7 +96,8 @@ def _channel(turn: Turn, name: str) -> None:
 
 
 def _status(turn: Turn) -> None:
-    memory, status = Memory(turn.receipt.link.said), turn.message.status
+    memory = Memory(turn.receipt.link.said)
+    status = turn.message.status
     if not turn.hear(memory, "status", status).act:
         return
     if status == IncidentStatus.OPEN:
@@ -103,7 +108,8 @@ def _status(turn: Turn) -> None:
 
 
 def _close(turn: Turn) -> str:
-    if why := turn.why_all_must_stay():
+    why = turn.why_all_must_stay()
+    if why:
         return why
     for row in turn.receipt.link.units.all():
         memory = Memory(row.said)

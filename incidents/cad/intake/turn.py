@@ -6,6 +6,7 @@ from typing import Any
 
 from evacportal.agencies.access import Actor
 from evacportal.audit import trail
+from incidents import kinds
 from incidents.accountability import rollcall, standing
 from incidents.cad.intake.memory import Heard, Memory
 from incidents.cad.intake.messages import Message, Receipt
@@ -39,7 +40,7 @@ class Turn:
         if sentence:
             self.receipt.held.append(sentence)
         if memory.hold(name, what if why_not else "") and self.incident.is_open:
-            self.note("cad.held", sentence)
+            self.note(kinds.CAD_HELD, sentence)
 
     def note(self, kind: str, summary: str, **data: Any) -> None:
         trail.append(
@@ -48,7 +49,8 @@ class Turn:
 
     def why_all_must_stay(self) -> str:
         """Why nobody may be taken off the incident on CAD's word just now; empty if they may."""
-        if reasons := standing.unaccounted(self.incident.pk):
+        reasons = standing.unaccounted(self.incident.pk)
+        if reasons:
             return f"Not everyone is accounted for: {rollcall.in_brief(reasons)}."
         order = self.incident.orders.filter(finished_at=None).first()
         return f"{order} is under way." if order else ""

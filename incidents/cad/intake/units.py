@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from evacportal.agencies.models import Unit, UnitKind
 from evacportal.common.errors import Refusal
-from incidents import actions
+from incidents import actions, kinds
 from incidents.cad.intake.memory import Heard, Memory, may_replace
 from incidents.cad.intake.messages import UnitReport, UnitStatus, key_of
 from incidents.cad.intake.turn import BY_HAND, Turn
@@ -22,16 +22,20 @@ _STAFFING = ("size", "names", "assignment")
 
 class Units:
     def __init__(self, turn: Turn) -> None:
-        self.turn, self.link, self.incident = turn, turn.receipt.link, turn.incident
+        self.turn = turn
+        self.link = turn.receipt.link
+        self.incident = turn.incident
 
     def apply(self, report: UnitReport) -> None:
-        turn, key = self.turn, key_of(report.number)
+        turn = self.turn
+        key = key_of(report.number)
         row = self.link.units.select_related("crew__unit").filter(key=key).first()
         if row is None and self.link.units.count() >= MAX_UNITS:
             turn.receipt.held.append(f"{report.number} was not noted. An incident lists {MAX_UNITS} at most.")
             return
         row = row or CadUnit(link=self.link, number=report.number, key=key)
-        memory, of = Memory(row.said), f"units.{report.number}"
+        memory = Memory(row.said)
+        of = f"units.{report.number}"
         heard = {name: turn.hear(memory, name, value, of=of) for name, value in report.details.items()}
         status = turn.hear(memory, "status", report.status, at=report.status_at, of=of)
         if status.act or any(found.act for found in heard.values()):
@@ -43,7 +47,8 @@ class Units:
         row.save()
 
     def _move(self, row: CadUnit, crew: Crew | None, memory: Memory, report: UnitReport) -> None:
-        turn, status = self.turn, UnitStatus(report.status)
+        turn = self.turn
+        status = UnitStatus(report.status)
         if status is UnitStatus.ON_SCENE:
             why = turn.why_closed() or ("" if crew else self._join(row, memory))
             turn.settle(memory, "status", f"CAD has {row} on scene, but it was not added.", why)
@@ -54,7 +59,7 @@ class Units:
             memory.hold("status", "")
             if self.incident.is_open:
                 summary = f"CAD reports {row} {status.label}."
-                turn.note("cad.reported", summary, unit_number=row.number, status=status.value)
+                turn.note(kinds.CAD_REPORTED, summary, unit_number=row.number, status=status.value)
 
     def _join(self, row: CadUnit, memory: Memory) -> str:
         unit = self._rostered(row, memory)
@@ -72,7 +77,8 @@ class Units:
         return ""
 
     def _release(self, crew: Crew) -> str:
-        if why := self.turn.why_all_must_stay():
+        why = self.turn.why_all_must_stay()
+        if why:
             return why
         try:
             actions.release_crew(crew, actor=self.turn.actor)
@@ -105,7 +111,8 @@ class Units:
         """Its crew on scene now, which a dispatcher may have added."""
         if row.crew and not row.crew.released_at:
             return row.crew
-        unit, names = self._rostered(row, memory), self._names(row, memory)
+        unit = self._rostered(row, memory)
+        names = self._names(row, memory)
         home = key_of(memory.value("home") or "")
         free = self._on_scene().exclude(pk__in=self.link.units.exclude(crew=None).values("crew"))
         for crew in free.select_related("unit"):

@@ -16,6 +16,7 @@ from evacportal.audit import trail
 from evacportal.audit.alarms import clear_alarm
 from evacportal.common.encryption import encrypt
 from evacportal.common.errors import Conflict, Invalid
+from incidents import kinds
 from incidents.cad.models import Delivery, Webhook
 from incidents.cad.webhooks import collecting, wire
 from incidents.cad.webhooks.content import EVENTS, USUAL_EVENTS, trial_delivery
@@ -38,7 +39,7 @@ def create_webhook(agency: Agency, *, actor: Actor, **settings: Any) -> tuple[We
         check_room(webhook)
         collecting.start_from_now()
         webhook.save()
-        _record(webhook, actor, "webhook.created", f"{actor.name} added the webhook “{webhook}”.")
+        _record(webhook, actor, kinds.WEBHOOK_CREATED, f"{actor.name} added the webhook “{webhook}”.")
     return webhook, secret
 
 
@@ -49,7 +50,8 @@ def update_webhook(webhook: Webhook, *, actor: Actor, **settings: Any) -> None:
         wire.checked_address(settings["url"].strip())
     with transaction.atomic():
         _reread(webhook)
-        if not (before := _assign(webhook, settings)):
+        before = _assign(webhook, settings)
+        if not before:
             return
         check_room(webhook)
         if "enabled" in before and webhook.enabled:
@@ -59,7 +61,7 @@ def update_webhook(webhook: Webhook, *, actor: Actor, **settings: Any) -> None:
         if "url" in before:
             webhook.deliveries.filter(due_at__isnull=False).update(due_at=timezone.now())
         summary = f"{actor.name} changed the webhook “{webhook}”: {', '.join(before)}."
-        _record(webhook, actor, "webhook.updated", summary)
+        _record(webhook, actor, kinds.WEBHOOK_UPDATED, summary)
         if not webhook.enabled:
             clear_alarm(webhook.agency_id, webhook.alarm_key, actor=actor)
 
@@ -74,7 +76,9 @@ def rotate_secret(webhook: Webhook, *, actor: Actor, keep_old: bool = True) -> s
     webhook.old_secret_until = timezone.now() + OVERLAP if keep_old else None
     webhook.secret = encrypt(secret)
     webhook.save()
-    _record(webhook, actor, "webhook.rotated", f"{actor.name} made a new secret for the webhook “{webhook}”.")
+    _record(
+        webhook, actor, kinds.WEBHOOK_ROTATED, f"{actor.name} made a new secret for the webhook “{webhook}”."
+    )
     return secret
 
 
@@ -82,7 +86,7 @@ def rotate_secret(webhook: Webhook, *, actor: Actor, keep_old: bool = True) -> s
 def delete_webhook(webhook: Webhook, *, actor: Actor) -> None:
     require(actor, webhook.agency_id, Role.ADMINISTRATOR)
     _reread(webhook)
-    _record(webhook, actor, "webhook.deleted", f"{actor.name} deleted the webhook “{webhook}”.")
+    _record(webhook, actor, kinds.WEBHOOK_DELETED, f"{actor.name} deleted the webhook “{webhook}”.")
     clear_alarm(webhook.agency_id, webhook.alarm_key, actor=actor)
     webhook.delete()
 
@@ -93,20 +97,25 @@ def send_test(webhook: Webhook, *, actor: Actor) -> Delivery:
     _require_enabled(webhook, actor)
     delivery = trial_delivery(webhook)
     delivery.save()
-    _record(webhook, actor, "webhook.tested", f"{actor.name} asked for a test of the webhook “{webhook}”.")
+    _record(
+        webhook, actor, kinds.WEBHOOK_TESTED, f"{actor.name} asked for a test of the webhook “{webhook}”."
+    )
     return delivery
 
 
 @transaction.atomic
 def resend(delivery: Delivery, *, actor: Actor) -> None:
     """The same message under the same id, with its retries starting over."""
-    webhook, now = delivery.webhook, timezone.now()
+    webhook = delivery.webhook
+    now = timezone.now()
     _require_enabled(webhook, actor)
-    delivery.state, delivery.queued_at, delivery.due_at = Delivery.State.PENDING, now, now
+    delivery.state = Delivery.State.PENDING
+    delivery.queued_at = now
+    delivery.due_at = now
     delivery.failures = 0
     delivery.save(update_fields=["state", "queued_at", "due_at", "failures"])
     summary = f"{actor.name} queued {delivery.event} again for the webhook “{webhook}”."
-    _record(webhook, actor, "webhook.resent", summary, delivery=delivery.pk)
+    _record(webhook, actor, kinds.WEBHOOK_RESENT, summary, delivery=delivery.pk)
 
 
 def check_room(webhook: Webhook) -> None:

@@ -38,14 +38,16 @@ def collect() -> None:
 
 
 def _collect_batch() -> bool:
-    cursor, now = Cursor.objects.get(pk=1), time.time()
+    cursor = Cursor.objects.get(pk=1)
+    now = time.time()
     unread = Q(pk__gt=cursor.last_id)
     for first, last, _ in cursor.gaps:
         unread |= Q(pk__range=(first, last))
     # The lower bound lets the database walk its primary key, whatever it makes of the ORs.
     lowest = min((first for first, _, _ in cursor.gaps), default=cursor.last_id)
     rows = list(Event.objects.filter(unread, pk__gte=lowest).order_by("pk").values_list("pk", "kind")[:BATCH])
-    ids, more = [pk for pk, _ in rows], len(rows) == BATCH
+    ids = [pk for pk, _ in rows]
+    more = len(rows) == BATCH
     last_id = max([cursor.last_id, *ids])
     gaps = _without([*cursor.gaps, [cursor.last_id + 1, last_id, now]], ids)
     gaps = [gap for gap in gaps if more or now - gap[2] < GAP_SECONDS][-MAX_GAPS:]

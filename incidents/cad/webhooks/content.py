@@ -12,60 +12,61 @@ from django.utils import timezone
 from evacportal.audit.hashing import timestamp
 from evacportal.audit.models import Event
 from evacportal.common.text import one_line, stamp
+from incidents import kinds
 from incidents.cad.models import Delivery, Webhook
 from incidents.models import Incident
 
-EVENTS = {
-    "incident.opened": "An incident is opened",
-    "incident.closed": "An incident is closed",
-    "command.transferred": "Command passes",
-    "order.placed": "A signal is ordered",
-    "order.finished": "A signal ends or is stopped",
-    "order.missed": "A signal could not be completed",
-    "evacuation.countermanded": "An evacuation is countermanded",
-    "reentry.authorised": "Re-entry is authorised",
-    "reentry.voided": "Re-entry is voided as a mistake",
-    "par.opened": "A PAR begins",
-    "par.completed": "A PAR is complete",
-    "par.reopened": "A completed PAR is opened again",
-    "par.voided": "A PAR is voided as a mistake",
-    "member.missing": "A count comes up short",
-    "member.found": "A missing member is found",
-    "order.voided": "An order is voided as a mistake",
-    "mayday.voided": "A MAYDAY is voided as a mistake",
-    "urgent.voided": "An URGENT is voided as a mistake",
-    "silence.voided": "Radio silence is voided with its cause",
-    "mayday.declared": "A MAYDAY is declared",
-    "mayday.cleared": "A MAYDAY is cleared",
-    "mayday.reopened": "A cleared MAYDAY is opened again",
-    "urgent.declared": "An URGENT is declared",
-    "urgent.cleared": "An URGENT is cleared",
-    "silence.started": "Radio silence begins",
-    "silence.ended": "Radio silence ends",
-    "accountability.overridden": "An incident is closed with people unaccounted for",
-    "cad.held": "Something that CAD asked for is left to a dispatcher",
+EVENTS: dict[str, str] = {
+    kinds.INCIDENT_OPENED: "An incident is opened",
+    kinds.INCIDENT_CLOSED: "An incident is closed",
+    kinds.COMMAND_TRANSFERRED: "Command passes",
+    kinds.ORDER_PLACED: "A signal is ordered",
+    kinds.ORDER_FINISHED: "A signal ends or is stopped",
+    kinds.ORDER_MISSED: "A signal could not be completed",
+    kinds.EVACUATION_COUNTERMANDED: "An evacuation is countermanded",
+    kinds.REENTRY_AUTHORISED: "Re-entry is authorised",
+    kinds.REENTRY_VOIDED: "Re-entry is voided as a mistake",
+    kinds.PAR_OPENED: "A PAR begins",
+    kinds.PAR_COMPLETED: "A PAR is complete",
+    kinds.PAR_REOPENED: "A completed PAR is opened again",
+    kinds.PAR_VOIDED: "A PAR is voided as a mistake",
+    kinds.MEMBER_MISSING: "A count comes up short",
+    kinds.MEMBER_FOUND: "A missing member is found",
+    kinds.ORDER_VOIDED: "An order is voided as a mistake",
+    kinds.MAYDAY.voided: "A MAYDAY is voided as a mistake",
+    kinds.URGENT.voided: "An URGENT is voided as a mistake",
+    kinds.SILENCE_VOIDED: "Radio silence is voided with its cause",
+    kinds.MAYDAY.declared: "A MAYDAY is declared",
+    kinds.MAYDAY.cleared: "A MAYDAY is cleared",
+    kinds.MAYDAY.reopened: "A cleared MAYDAY is opened again",
+    kinds.URGENT.declared: "An URGENT is declared",
+    kinds.URGENT.cleared: "An URGENT is cleared",
+    kinds.SILENCE_STARTED: "Radio silence begins",
+    kinds.SILENCE_ENDED: "Radio silence ends",
+    kinds.ACCOUNTABILITY_OVERRIDDEN: "An incident is closed with people unaccounted for",
+    kinds.CAD_HELD: "Something that CAD asked for is left to a dispatcher",
 }
 # Whoever is told that all is well must also be told when that is taken back.
 USUAL_EVENTS = (
-    "order.placed",
-    "order.missed",
-    "par.completed",
-    "par.reopened",
-    "mayday.declared",
-    "mayday.cleared",
-    "mayday.reopened",
+    kinds.ORDER_PLACED,
+    kinds.ORDER_MISSED,
+    kinds.PAR_COMPLETED,
+    kinds.PAR_REOPENED,
+    kinds.MAYDAY.declared,
+    kinds.MAYDAY.cleared,
+    kinds.MAYDAY.reopened,
 )
 # Whoever subscribes to one of these is also sent what takes it back.
-TAKEN_BACK = {
-    "order.voided": ("order.placed",),
-    "mayday.voided": ("mayday.declared",),
-    "urgent.voided": ("urgent.declared",),
-    "reentry.voided": ("reentry.authorised",),
-    "silence.voided": ("silence.started",),
-    "par.voided": ("par.opened", "par.completed"),
-    "par.reopened": ("par.completed",),
-    "member.missing": ("par.completed",),
-    "mayday.reopened": ("mayday.cleared",),
+TAKEN_BACK: dict[str, tuple[str, ...]] = {
+    kinds.ORDER_VOIDED: (kinds.ORDER_PLACED,),
+    kinds.MAYDAY.voided: (kinds.MAYDAY.declared,),
+    kinds.URGENT.voided: (kinds.URGENT.declared,),
+    kinds.REENTRY_VOIDED: (kinds.REENTRY_AUTHORISED,),
+    kinds.SILENCE_VOIDED: (kinds.SILENCE_STARTED,),
+    kinds.PAR_VOIDED: (kinds.PAR_OPENED, kinds.PAR_COMPLETED),
+    kinds.PAR_REOPENED: (kinds.PAR_COMPLETED,),
+    kinds.MEMBER_MISSING: (kinds.PAR_COMPLETED,),
+    kinds.MAYDAY.reopened: (kinds.MAYDAY.cleared,),
 }
 TEST = "webhook.test"
 LONGEST_COMMENT = 240
@@ -80,7 +81,8 @@ def comment_line(summary: str, at: datetime, zone: ZoneInfo, *, drill: bool = Fa
 
 
 def delivery_of(event: Event, incident: Incident, webhook: Webhook) -> Delivery:
-    department, link = incident.department, getattr(incident, "cad", None)
+    department = incident.department
+    link = getattr(incident, "cad", None)
     data = {
         "comment": comment_line(event.summary, event.at, department.zone, drill=incident.is_drill),
         "drill": incident.is_drill,

@@ -73,12 +73,12 @@ def _work(webhook_id: int) -> None:
         connection.close()
 
 
-def _attempt(delivery: Delivery) -> wire.Answer:
+def _attempt(delivery: Delivery) -> wire.Reply:
     webhook = delivery.webhook
     try:
         secrets = [decrypt(webhook.secret)]
     except Undecryptable:
-        return wire.Answer(None, "Its secret cannot be read with this installation's key. Make a new one.")
+        return wire.Reply(None, "Its secret cannot be read with this installation's key. Make a new one.")
     if webhook.old_secret_until and webhook.old_secret_until > timezone.now():
         with suppress(Undecryptable):  # That may be the very reason why it was replaced.
             secrets.append(decrypt(webhook.old_secret))
@@ -86,16 +86,18 @@ def _attempt(delivery: Delivery) -> wire.Answer:
 
 
 @transaction.atomic
-def _record(delivery: Delivery, answer: wire.Answer) -> None:
+def _record(delivery: Delivery, answer: wire.Reply) -> None:
     trail.lock(trail.agency_chain_id(delivery.webhook.agency_id))  # As an administrator's change does.
     current = Delivery.objects.select_related("webhook").filter(pk=delivery.pk).first()
     if current is None:
         return
-    webhook, now = current.webhook, timezone.now()
+    webhook = current.webhook
+    now = timezone.now()
     attempt = {"at": timestamp(now), "status": answer.status, "detail": answer.detail}
     current.attempts = [*current.attempts, attempt][-ATTEMPTS_KEPT:]
     if answer.ok:
-        current.state, current.due_at = Delivery.State.DELIVERED, None
+        current.state = Delivery.State.DELIVERED
+        current.due_at = None
     elif current.due_at == delivery.due_at:  # Otherwise it has been sent again meanwhile.
         _put_off(current, answer)
     current.save()
@@ -109,14 +111,15 @@ def _record(delivery: Delivery, answer: wire.Answer) -> None:
         raise_alarm(webhook.agency_id, webhook.alarm_key, message)
 
 
-def _put_off(delivery: Delivery, answer: wire.Answer) -> None:
+def _put_off(delivery: Delivery, answer: wire.Reply) -> None:
     now = timezone.now()
     pause = BACK_OFF_SECONDS[min(delivery.failures, len(BACK_OFF_SECONDS) - 1)]
     delivery.failures += 1
     delivery.due_at = now + timedelta(seconds=max(pause, min(answer.retry_after, BACK_OFF_SECONDS[-1])))
     hopeless = now - delivery.queued_at > GIVE_UP_AFTER and delivery.failures >= FAILURES_TO_ALARM
     if hopeless or delivery.event == TEST:
-        delivery.state, delivery.due_at = Delivery.State.FAILED, None
+        delivery.state = Delivery.State.FAILED
+        delivery.due_at = None
 
 
 def _recovered(webhook: Webhook) -> None:

@@ -17,7 +17,7 @@ PATIENCE_SECONDS = 15
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     """`status` is None when no reply came. A reply's body is never read, so none can be fished for."""
 
     status: int | None
@@ -47,7 +47,7 @@ def checked_address(url: str) -> str:
         raise AddressRefused(refusal.message, field="url", code=refusal.code) from None
 
 
-def post(url: str, message_id: str, body: str, secrets: Sequence[str]) -> Answer:
+def post(url: str, message_id: str, body: str, secrets: Sequence[str]) -> Reply:
     import httpx
     from standardwebhooks import Webhook as Signer
 
@@ -64,17 +64,17 @@ def post(url: str, message_id: str, body: str, secrets: Sequence[str]) -> Answer
         }
         return asyncio.run(asyncio.wait_for(_exchange(url, address, headers, body), PATIENCE_SECONDS))
     except Invalid as refusal:
-        return Answer(None, refusal.message)
+        return Reply(None, refusal.message)
     except TimeoutError:
-        return Answer(None, f"No answer within {PATIENCE_SECONDS:g} s.")
+        return Reply(None, f"No answer within {PATIENCE_SECONDS:g} s.")
     except httpx.ConnectError as error:
         untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-        return Answer(None, "Its certificate is not trusted." if untrusted else "It could not be reached.")
+        return Reply(None, "Its certificate is not trusted." if untrusted else "It could not be reached.")
     except (httpx.HTTPError, httpx.InvalidURL, OSError):
-        return Answer(None, "The connection broke, or the answer was not HTTP.")
+        return Reply(None, "The connection broke, or the answer was not HTTP.")
 
 
-async def _exchange(url: str, address: str, headers: dict[str, str], body: str) -> Answer:
+async def _exchange(url: str, address: str, headers: dict[str, str], body: str) -> Reply:
     import httpx
 
     request = httpx.Request(
@@ -88,9 +88,10 @@ async def _exchange(url: str, address: str, headers: dict[str, str], body: str) 
     async with httpx.AsyncHTTPTransport(verify=_trust()) as transport:
         response = await transport.handle_async_request(request)
         await response.aclose()
-    status, wait = response.status_code, response.headers.get("retry-after", "")
+    status = response.status_code
+    wait = response.headers.get("retry-after", "")
     detail = f"It answered {status}{', and redirects are not followed' if 300 <= status < 400 else ''}."
-    return Answer(status, detail, int(wait) if wait.isdecimal() and len(wait) < 9 else 0)
+    return Reply(status, detail, int(wait) if wait.isdecimal() and len(wait) < 9 else 0)
 
 
 @cache

@@ -7,6 +7,7 @@ many incidents at once, in a fixed number of queries.
 from collections.abc import Callable, Collection
 from typing import Any
 
+from incidents import kinds
 from incidents.console.state import board, health, orders, record, scene
 from incidents.orders import on_scene
 
@@ -37,7 +38,7 @@ _CHANGES = {
 def changed_by(kind: str) -> frozenset[str]:
     if kind in record.UNREMARKABLE:
         return frozenset({"orders"})
-    if kind == "order.started":
+    if kind == kinds.ORDER_STARTED:
         return _CHANGES["step"]
     return _CHANGES.get(kind.partition(".")[0]) or frozenset(READERS)
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db.models import Count, Q, QuerySet
 
-from evacportal.prepared import prepared
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency
 from incidents.accountability.reading import assessments_of
@@ -25,7 +24,8 @@ def open_to(agencies: Collection[int]) -> QuerySet[Incident]:
 
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
-    standing, horns = assessments_of(ids), health.read(ids)
+    standing = assessments_of(ids)
+    horns = health.read(ids)
     sounding = dict(_sounding(list(ids)))
     return {
         incident.pk: {
@@ -40,15 +40,15 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     }
 
 
-@prepared
-def _sounding(incidents: list[int]) -> QuerySet[Order, Any]:
-    return Order.objects.filter(incident__in=incidents, finished_at=None).values_list("incident", "name")
+def _sounding(incidents: list[int]) -> list[Any]:
+    return list(
+        Order.objects.filter(incident__in=incidents, finished_at=None).values_list("incident", "name")
+    )
 
 
-@prepared
-def _incidents(ids: list[int]) -> QuerySet[Any]:
+def _incidents(ids: list[int]) -> list[Any]:
     incidents = Incident.objects.filter(pk__in=ids).select_related("department")
-    return incidents.annotate(units=Count("crews", filter=Q(crews__released_at=None)))
+    return list(incidents.annotate(units=Count("crews", filter=Q(crews__released_at=None))))
 
 
 def _concerns(now: Assessment) -> dict[str, Any]:

@@ -5,10 +5,9 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.utils import timezone
 
-from evacportal.prepared import prepared
 from hardware.health import STALE, Health, health_of
 from incidents.models import Crew
 
@@ -18,7 +17,8 @@ _WORST_FIRST = (False, None, True)
 
 def read(ids: Collection[int]) -> dict[int, list[dict[str, Any]]]:
     """A row for each unit that has a horn. `ok` is that of its worst, and None when nothing is known."""
-    horns, by_crew = _horns(list(ids), timezone.now() - STALE), defaultdict(list)
+    horns = _horns(list(ids), timezone.now() - STALE)
+    by_crew = defaultdict(list)
     doubtful = [horn for *_, horn, well in horns if not well]
     health = health_of(doubtful) if doubtful else {}
     for incident, crew, horn, _ in horns:
@@ -30,9 +30,8 @@ def read(ids: Collection[int]) -> dict[int, list[dict[str, Any]]]:
     return found
 
 
-@prepared
-def _horns(incidents: list[int], lately: datetime) -> QuerySet[Any, Any]:
+def _horns(incidents: list[int], lately: datetime) -> list[Any]:
     crews = Crew.objects.filter(incident__in=incidents, released_at=None, incident__closed_at=None)
     well = Q(unit__horns__health__ok=True, unit__horns__health__checked_at__gte=lately)
     crews = crews.filter(unit__horns__enabled=True)
-    return crews.values_list("incident", "pk", "unit__horns", ExpressionWrapper(well, BooleanField()))
+    return list(crews.values_list("incident", "pk", "unit__horns", ExpressionWrapper(well, BooleanField())))

@@ -5,9 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import QuerySet
-
-from evacportal.prepared import prepared
 from incidents.clock import Stamp
 from incidents.models import Order, Output, Step
 from incidents.orders import holding
@@ -37,7 +34,9 @@ _DELIVERED = (Step.Status.CONFIRMED, Step.Status.SENT, Step.Status.MANUAL)
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     """`latest` is each signal's newest order, from which a page derives its idempotency keys."""
     found: dict[int, dict[str, Any]] = {incident: {"shown": [], "latest": {}} for incident in ids}
-    wanted, recent, evacuated = [], defaultdict[int, int](int), set()
+    wanted = []
+    recent = defaultdict[int, int](int)
+    evacuated = set()
     for pk, incident, signal, purpose, state in _all_orders(list(ids)):
         found[incident]["latest"].setdefault(signal, pk)
         recent[incident] += 1
@@ -70,7 +69,8 @@ def _outputs(orders: list[int]) -> dict[int, list[dict[str, Any]]]:
         one.device: one.order for one in holding.holders_of([row["awaits"] for row in rows if row["awaits"]])
     }
     for row in rows:
-        holder, owed = holders.get(row.pop("awaits")), row.pop("off_owed")
+        holder = holders.get(row.pop("awaits"))
+        owed = row.pop("off_owed")
         row["held_by"] = holder and _what_holds(holder, row)
         # On the same clock as an order's origin.
         row["off_owed_until"] = (
@@ -96,28 +96,25 @@ def _results(steps: list[list[Any]]) -> dict[str, Any]:
             doubtful = results.get(index) in Step.NEEDS_A_PERSON
             if results.get(index) == Step.Status.MANUAL or (doubtful and status not in _DELIVERED):
                 continue
-            results[index], details[index] = "interrupted" if interrupted else status, detail
+            results[index] = "interrupted" if interrupted else status
+            details[index] = detail
     faults = [details[index] for index, status in results.items() if status in Step.NEEDS_A_PERSON]
     return {"steps": results, "failed": bool(faults), "fault": next(filter(None, faults), "")}
 
 
-@prepared
-def _all_orders(incidents: list[int]) -> QuerySet[Order, Any]:
+def _all_orders(incidents: list[int]) -> list[Any]:
     rows = Order.objects.filter(incident__in=incidents).order_by("-pk")
-    return rows.values_list("pk", "incident", "signal", "purpose", "state")
+    return list(rows.values_list("pk", "incident", "signal", "purpose", "state"))
 
 
-@prepared
-def _orders(orders: list[int]) -> QuerySet[Order, Any]:
-    return Order.objects.filter(pk__in=orders).order_by("-pk").values(*_ORDER, *_PROGRESS)
+def _orders(orders: list[int]) -> list[Any]:
+    return list(Order.objects.filter(pk__in=orders).order_by("-pk").values(*_ORDER, *_PROGRESS))
 
 
-@prepared
-def _output_rows(orders: list[int]) -> QuerySet[Output, Any]:
-    return Output.objects.filter(order__in=orders).values(*_OUTPUT, *_QUEUE)
+def _output_rows(orders: list[int]) -> list[Any]:
+    return list(Output.objects.filter(order__in=orders).values(*_OUTPUT, *_QUEUE))
 
 
-@prepared
-def _steps(orders: list[int]) -> QuerySet[Step, Any]:
+def _steps(orders: list[int]) -> list[Any]:
     rows = Step.objects.filter(output__order__in=orders)
-    return rows.values_list("output", "index", "through", "status", "interrupted", "detail")
+    return list(rows.values_list("output", "index", "through", "status", "interrupted", "detail"))

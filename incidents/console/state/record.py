@@ -3,17 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import QuerySet
-
 from evacportal.audit.models import Event
-from evacportal.prepared import prepared
+from incidents import kinds
 from incidents.accountability.summary import accountability_of
 from incidents.api.accountability.serializers import AccountabilitySerializer
 from incidents.models import Incident
 
 LINES = 30
 # The timeline shows these. In the log they would bury everything else.
-UNREMARKABLE = ("step.confirmed", "step.sent", "step.stopped")
+UNREMARKABLE = (kinds.STEP_CONFIRMED, kinds.STEP_SENT, kinds.STEP_STOPPED)
 _LINE = ("seq", "at", "recorded_at", "kind", "actor", "summary")
 _SHAPE = AccountabilitySerializer()  # One for all, since making its fields costs more than using them.
 
@@ -22,9 +20,8 @@ def accountability(ids: Collection[int]) -> dict[int, Any]:
     return {pk: _SHAPE.to_representation(found) for pk, found in accountability_of(ids).items()}
 
 
-@prepared
-def _newest(chain: int) -> QuerySet[Event, Any]:
-    return (
+def _newest(chain: int) -> list[Any]:
+    return list(
         Event.objects.filter(chain=chain)
         .exclude(kind__in=UNREMARKABLE)
         .order_by("-seq")
@@ -37,6 +34,5 @@ def trail(ids: Collection[int]) -> dict[int, list[Any]]:
     return {incident: _newest(chain) for incident, chain in _chains(list(ids))}
 
 
-@prepared
-def _chains(incidents: list[int]) -> QuerySet[Incident, Any]:
-    return Incident.objects.filter(pk__in=incidents).values_list("pk", "chain")
+def _chains(incidents: list[int]) -> list[Any]:
+    return list(Incident.objects.filter(pk__in=incidents).values_list("pk", "chain"))

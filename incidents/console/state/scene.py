@@ -27,7 +27,8 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     playbook = cache(playbook_for)
     found = {}
     for incident in incidents.prefetch_related(on_scene, "channels", "divisions", "guests__department"):
-        own, guests = playbook(incident.department), [guest.department for guest in incident.guests.all()]
+        own = playbook(incident.department)
+        guests = [guest.department for guest in incident.guests.all()]
         found[incident.pk] = {
             **{name: getattr(incident, name) for name in (*PLACEHOLDERS, "commander", "drill")},
             "opened_at": incident.opened_at,
@@ -64,7 +65,8 @@ def _conflicts(playbooks: dict[Department, Playbook]) -> list[str]:
 
 def _signal(offered: Offered, facts: Facts) -> dict[str, Any]:
     """With its whole script, which the page keeps for when the server is out of reach."""
-    signal, radio = offered.signal, offered.signal.radio
+    signal = offered.signal
+    radio = offered.signal.radio
     script: list[dict[str, Any]] = [
         {"say": fill(step.say, facts), "times": step.times}
         if step.say
@@ -92,7 +94,9 @@ def _signal(offered: Offered, facts: Facts) -> dict[str, Any]:
 
 
 def _rules(rules: Rules) -> dict[str, Any]:
-    par, mayday, allowed = rules.par or ParRule(()), rules.mayday or MaydayRule(), reentry_authority(rules)
+    par = rules.par or ParRule(())
+    mayday = rules.mayday or MaydayRule()
+    allowed = reentry_authority(rules)
     return {
         "par": {"instruction": par.instruction, "minutes": par.interval_minutes, "in_cad": par.note_in_cad},
         "mayday": {

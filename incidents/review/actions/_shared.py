@@ -7,8 +7,9 @@ from django.utils import timezone
 from evacportal.agencies.access import Actor
 from evacportal.audit import blobs
 from evacportal.audit.hashing import canonical
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import Kind, NewEvent
 from evacportal.common.errors import Conflict, Invalid
+from incidents import kinds
 from incidents.models import Incident
 from incidents.review.models import Conclusion
 
@@ -16,14 +17,14 @@ MAX_TEXT = 10_000
 
 
 def entry(
-    actor: Actor, kind: str, summary: str, content: Mapping[str, Any], files: Sequence[str] = ()
-) -> Entry:
+    actor: Actor, kind: Kind[kinds.Filed], summary: str, content: Mapping[str, Any], files: Sequence[str] = ()
+) -> NewEvent:
     """The words go into a file that the event cites: every member, and every guest, can read the trail.
 
     The salt keeps them from testing guesses against the hash.
     """
     digest = blobs.store(canonical({"kind": kind, "salt": secrets.token_hex(16), **content}).encode())
-    return Entry(actor, kind, summary, {"record": digest, "files": [digest, *files]})
+    return kind.new(actor, summary, {"record": digest, "files": [digest, *files]})
 
 
 def by(actor: Actor) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from evacportal.audit import blobs, keys, seals
 from evacportal.audit.models import Chain
 from evacportal.common.errors import Conflict, Invalid, TooLarge
 from evacportal.common.text import one_line
+from incidents import kinds
 from incidents.access import changing
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS
@@ -35,7 +36,7 @@ def attach_file(
         raise Invalid("That file is empty.", field="file")
     name = one_line(re.split(r"[/\\]", name)[-1])[-200:] or "attachment"
     attachment = Attachment(incident=incident, finding=finding, name=name, size=len(content), **by(actor))
-    with changing(incident, closed_too=True) as entries:
+    with changing(incident, closed_too=True) as events:
         held = incident.attachments.aggregate(bytes=Sum("size", default=0))["bytes"]
         if held + len(content) > MAX_TOTAL_BYTES or incident.attachments.count() >= MAX_ATTACHMENTS:
             raise TooLarge(
@@ -45,7 +46,7 @@ def attach_file(
         attachment.save()
         about = {"name": name, "sha256": attachment.sha256, "finding": finding and finding.pk}
         summary = "A file was attached to the review."
-        entries.append(entry(actor, "review.file_attached", summary, about, [attachment.sha256]))
+        events.append(entry(actor, kinds.REVIEW_FILE_ATTACHED, summary, about, [attachment.sha256]))
     return attachment
 
 
@@ -55,15 +56,15 @@ def sign_off(incident: Incident, text: str = "", *, actor: Actor) -> Conclusion:
     conclusion = Conclusion(incident=incident, kind=Conclusion.Kind.SIGN_OFF, text=prose(text), **by(actor))
     keys.current()  # Its first use loads a library, which must not happen under the write lock.
     with transaction.atomic():
-        with changing(incident, closed_too=True) as entries:
+        with changing(incident, closed_too=True) as events:
             if incident.is_open:
                 raise Conflict(
                     "The incident is still open. Sign off once it is closed.", code="incident_open"
                 )
             require_unsigned(incident)
             conclusion.save()
-            entries.append(
-                entry(actor, "review.signed_off", "The review was signed off.", {"text": conclusion.text})
+            events.append(
+                entry(actor, kinds.REVIEW_SIGNED_OFF, "The review was signed off.", {"text": conclusion.text})
             )
         seals.seal(Chain.objects.filter(pk=incident.chain_id), "sign-off")
     return conclusion
@@ -72,12 +73,12 @@ def sign_off(incident: Incident, text: str = "", *, actor: Actor) -> Conclusion:
 def add_addendum(incident: Incident, text: str, *, actor: Actor) -> Conclusion:
     require(actor, incident.department_id, *REVIEWERS)
     text = prose(text, needed="Write what has come to light.")
-    with changing(incident, closed_too=True) as entries:
+    with changing(incident, closed_too=True) as events:
         if not is_signed_off(incident):
             raise Conflict(
                 "An addendum follows the sign-off. Until then, add a finding.", code="not_signed_off"
             )
-        entries.append(
-            entry(actor, "review.addendum_added", "An addendum was added to the review.", {"text": text})
+        events.append(
+            entry(actor, kinds.REVIEW_ADDENDUM_ADDED, "An addendum was added to the review.", {"text": text})
         )
         return incident.conclusions.create(kind=Conclusion.Kind.ADDENDUM, text=text, **by(actor))

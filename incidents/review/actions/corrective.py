@@ -6,8 +6,9 @@ from typing import Any
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import Kind, NewEvent
 from evacportal.common.errors import Conflict, Invalid
+from incidents import kinds
 from incidents.access import changing
 from incidents.review.access import FOLLOWERS_UP, REVIEWERS
 from incidents.review.actions._shared import by, entry, prose, require_unsigned
@@ -21,32 +22,33 @@ def add_action(finding: Finding, text: str, *, actor: Actor, owner: str, due_on:
     action = CorrectiveAction(incident=finding.incident, finding=finding, **by(actor))
     action.text = prose(text, needed="Say what must be done.")
     _assign(action, {"owner": owner, "due_on": due_on})
-    with changing(finding.incident, closed_too=True) as entries:
+    with changing(finding.incident, closed_too=True) as events:
         require_unsigned(finding.incident)
         require_standing(finding)
         action.save()
-        entries.append(_entry(action, actor, "added", "was set"))
+        events.append(_event(action, actor, kinds.CORRECTIVE_ACTION_ADDED, "was set"))
     return action
 
 
 def change_action(action: CorrectiveAction, *, actor: Actor, **changes: Any) -> None:
     """`changes` are owner and due_on."""
     require(actor, action.department_id, *REVIEWERS)
-    with changing(action.incident, closed_too=True) as entries:
+    with changing(action.incident, closed_too=True) as events:
         _require_open(action)
         if _assign(action, changes):
             action.save()
-            entries.append(_entry(action, actor, "changed", "has a new owner or date"))
+            events.append(_event(action, actor, kinds.CORRECTIVE_ACTION_CHANGED, "has a new owner or date"))
 
 
 def complete_action(action: CorrectiveAction, outcome: str, *, actor: Actor) -> None:
     require(actor, action.department_id, *FOLLOWERS_UP)
     outcome = prose(outcome, "outcome", needed="Say what was done.")
-    with changing(action.incident, closed_too=True) as entries:
+    with changing(action.incident, closed_too=True) as events:
         _require_open(action)
-        action.done_at, action.outcome = timezone.now(), outcome
+        action.done_at = timezone.now()
+        action.outcome = outcome
         action.save()
-        entries.append(_entry(action, actor, "completed", "was completed"))
+        events.append(_event(action, actor, kinds.CORRECTIVE_ACTION_COMPLETED, "was completed"))
 
 
 def _assign(action: CorrectiveAction, values: dict[str, Any]) -> bool:
@@ -63,8 +65,8 @@ def _require_open(action: CorrectiveAction) -> None:
         raise Conflict("This corrective action has already ended.", code="action_done")
 
 
-def _entry(action: CorrectiveAction, actor: Actor, verb: str, said: str) -> Entry:
+def _event(action: CorrectiveAction, actor: Actor, kind: Kind[kinds.Filed], said: str) -> NewEvent:
     content = {"action": action.pk, "finding": action.finding_id, "due_on": action.due_on.isoformat()}
     content |= {name: getattr(action, name) for name in ("text", "owner", "outcome")}
     summary = f"A corrective action for finding {action.finding.number} {said}."
-    return entry(actor, f"corrective_action.{verb}", summary, content)
+    return entry(actor, kind, summary, content)

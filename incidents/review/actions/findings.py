@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.audit.models import Chain
-from evacportal.audit.trail import Entry
+from evacportal.audit.trail import Kind, NewEvent
 from evacportal.common.errors import Conflict, Invalid
+from incidents import kinds
 from incidents.access import changing
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS
@@ -31,41 +32,41 @@ def add_finding(
     require(actor, incident.department_id, *REVIEWERS)
     finding = Finding(incident=incident, **by(actor))
     _fill(finding, {"title": title, "text": text, "events": events})
-    with changing(incident, closed_too=True) as entries:
+    with changing(incident, closed_too=True) as new_events:
         require_unsigned(incident)
         finding.number = incident.findings.count() + 1
         if finding.number > MAX_FINDINGS:
             raise Conflict(f"A review holds at most {MAX_FINDINGS} findings.", code="too_many_findings")
         finding.save()
-        entries.append(_entry(finding, actor, "added", "was recorded"))
+        new_events.append(_event(finding, actor, kinds.FINDING_ADDED, "was recorded"))
     return finding
 
 
 def change_finding(finding: Finding, *, actor: Actor, **changes: Any) -> None:
     """`changes` are title, text and events. What it said before stays in the evidence."""
     require(actor, finding.department_id, *REVIEWERS)
-    with changing(finding.incident, closed_too=True) as entries:
+    with changing(finding.incident, closed_too=True) as events:
         require_unsigned(finding.incident)
         require_standing(finding)
         before = _content(finding)
         _fill(finding, changes)
         if _content(finding) != before:
             finding.save()
-            entries.append(_entry(finding, actor, "changed", "was reworded"))
+            events.append(_event(finding, actor, kinds.FINDING_CHANGED, "was reworded"))
 
 
 def withdraw_finding(finding: Finding, reason: str, *, actor: Actor) -> None:
     """Its open corrective actions end with it."""
     require(actor, finding.department_id, *REVIEWERS)
     reason = prose(reason, "reason", needed="Say why the finding is withdrawn.")
-    with changing(finding.incident, closed_too=True) as entries:
+    with changing(finding.incident, closed_too=True) as events:
         require_unsigned(finding.incident)
         require_standing(finding)
         finding.withdrawn_because = reason
         finding.save()
         undone = finding.corrective_actions.filter(done_at=None)
         undone.update(done_at=timezone.now(), outcome=CorrectiveAction.DROPPED)
-        entries.append(_entry(finding, actor, "withdrawn", "was withdrawn"))
+        events.append(_event(finding, actor, kinds.FINDING_WITHDRAWN, "was withdrawn"))
 
 
 def open_revision(finding: Finding, version: Version, *, actor: Actor) -> Version:
@@ -80,13 +81,15 @@ def open_revision(finding: Finding, version: Version, *, actor: Actor) -> Versio
     reason = (
         f"{finding} of the review of {incident.department}'s incident {incident.pk}: {finding.title} {link}"
     )
-    with changing(incident, closed_too=True) as entries:
+    with changing(incident, closed_too=True) as events:
         require_standing(finding)
         if finding.revision and finding.revision.is_open:
             raise Conflict(f"{finding} already has a draft: {finding.revision}.", code="revision_open")
         finding.revision = library.open_revision(newest, actor=actor, reason=reason)
         finding.save()
-        entries.append(_entry(finding, actor, "revision_opened", f"opened a draft of {version.number}"))
+        events.append(
+            _event(finding, actor, kinds.FINDING_REVISION_OPENED, f"opened a draft of {version.number}")
+        )
     return finding.revision
 
 
@@ -115,5 +118,5 @@ def _content(finding: Finding) -> dict[str, Any]:
     return {"finding": finding.pk, **{name: getattr(finding, name) for name in names}, "revision": revision}
 
 
-def _entry(finding: Finding, actor: Actor, verb: str, said: str) -> Entry:
-    return entry(actor, f"finding.{verb}", f"{finding} {said}.", _content(finding))
+def _event(finding: Finding, actor: Actor, kind: Kind[kinds.Filed], said: str) -> NewEvent:
+    return entry(actor, kind, f"{finding} {said}.", _content(finding))

@@ -81,7 +81,8 @@ class ReviewViewSet(OwnedViewSet):
     @extend_schema(request=ReviewUploadSerializer, responses={201: shapes.ReviewAttachmentSerializer})
     @action(["post"], detail=True, parser_classes=[MultiPartParser])
     def attachments(self, request: Request, pk: str) -> Response:
-        incident, body = self.get_object(), self.validated(ReviewUploadSerializer)
+        incident = self.get_object()
+        body = self.validated(ReviewUploadSerializer)
         finding = "finding" in body and access.row_for(
             user_of(request), Finding.objects.all(), body["finding"]
         )
@@ -137,7 +138,8 @@ class FindingViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedView
     @action(["post"], detail=True)
     def revision(self, request: Request, pk: str) -> Response:
         """Open a draft revision of the procedure, or add this finding to the draft that is open."""
-        finding, wanted = self.get_object(), self.validated(FindingRevisionSerializer)["version"]
+        finding = self.get_object()
+        wanted = self.validated(FindingRevisionSerializer)["version"]
         for version in pinned_versions(finding.incident):
             if version.pk == wanted:
                 actions.open_revision(finding, version, actor=self.actor)

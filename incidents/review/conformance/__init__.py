@@ -7,9 +7,10 @@ trail is silent or says "unknown". docs/safety-officer.md lists the rules and th
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from incidents import kinds
 from incidents.review.conformance import evacuations, horns, maydays, orders, pars, radio
 from incidents.review.conformance.rows import RULES, Row, Verdict
-from incidents.review.replay.performances import Performance, performances
+from incidents.review.replay.performances import OrderRecord, performances
 from incidents.review.replay.record import Record
 
 __all__ = ["RULES", "Row", "Verdict", "judge", "rows_of"]
@@ -19,12 +20,13 @@ def judge(record: Record) -> list[Row]:
     return list(rows_of(record, performances(record)))
 
 
-def rows_of(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
+def rows_of(record: Record, performed: Sequence[OrderRecord]) -> Iterator[Row]:
     return (_as_corrected(row, record) for row in _rows(record, performed))
 
 
-def _rows(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
-    last_blast, sounded = None, dict[int, list[Row]]()
+def _rows(record: Record, performed: Sequence[OrderRecord]) -> Iterator[Row]:
+    last_blast = None
+    sounded = dict[int, list[Row]]()
     for order in performed:
         yield from orders.judge(order)
         if order.signal and order.version and not (order.placed.data.get("given") or order.voided):
@@ -39,18 +41,18 @@ def _rows(record: Record, performed: Sequence[Performance]) -> Iterator[Row]:
     yield from maydays.judge(record, sounded)
 
 
-def _marked(order: Performance, rows: Iterator[Row]) -> Iterator[Row]:
+def _marked(order: OrderRecord, rows: Iterator[Row]) -> Iterator[Row]:
     """A simulator's answer must never pass for a real device's."""
     simulated = {output for output, lane in order.lanes.items() if lane.is_simulated}
     for row in rows:
-        outputs = {event.data.get("output") for event in row.cited if event.kind != "step.manual"}
+        outputs = {event.data.get("output") for event in row.cited if event.kind != kinds.STEP_MANUAL}
         yield replace(row, simulated=True) if outputs & simulated else row
 
 
 def _as_corrected(row: Row, record: Record) -> Row:
     """A correction is free text and cannot be judged, but a person's entry that it doubts proves nothing."""
     corrections = [
-        (cited, one) for cited in row.cited for one in record.of("entry.corrected", corrects=cited.seq)
+        (cited, one) for cited in row.cited for one in record.of(kinds.ENTRY_CORRECTED, corrects=cited.seq)
     ]
     if not corrections:
         return row

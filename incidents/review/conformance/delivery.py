@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from evacportal.audit.recorded import RecordedEvent
 from evacportal.common.text import counted
+from incidents import kinds
 from incidents.orders.stopping import PRESSED
 from incidents.review.conformance.rows import Verdict, worst
-from incidents.review.replay.performances import STATUSES, Lane, Outcome, Performance
-from incidents.review.replay.record import Happening, duration
+from incidents.review.replay.performances import STATUSES, Lane, OrderRecord, Outcome
+from incidents.review.replay.record import duration
 from sops.signals import describe
 
 # A length, a gap or a pause is as prescribed within the larger of these.
@@ -51,20 +53,26 @@ def tally(outcomes: Sequence[Outcome], noun: str) -> str:
     return f"Of {counted(len(outcomes), noun)}, {parts}."
 
 
-def steps_of(outcomes: Iterable[Outcome]) -> list[Happening]:
+def steps_of(outcomes: Iterable[Outcome]) -> list[RecordedEvent]:
     return list({step.seq: step for outcome in outcomes for step in outcome.steps}.values())
 
 
-def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -> tuple[str, list[Happening]]:
+def circumstances(
+    order: OrderRecord, lane: Lane, outcomes: Sequence[Outcome]
+) -> tuple[str, list[RecordedEvent]]:
     """Why an output did not simply play as planned, and the events that say so."""
-    words, events, statuses = [], [*lane.delays], {outcome.status for outcome in outcomes}
+    words = []
+    events = [*lane.delays]
+    statuses = {outcome.status for outcome in outcomes}
     if lane.joined:
         words.append(f"It joined {duration(lane.joined.data['offset'])} into the signal.")
         events.append(lane.joined)
-    if any(delay.kind == "output.waiting" for delay in lane.delays):
+    if any(delay.kind == kinds.OUTPUT_WAITING for delay in lane.delays):
         words.append("It waited its turn behind another signal.")
     faults = [
-        step for step in steps_of(outcomes) if step.kind in {"step.failed", "step.missed", "step.unknown"}
+        step
+        for step in steps_of(outcomes)
+        if step.kind in {kinds.STEP_FAILED, kinds.STEP_MISSED, kinds.STEP_UNKNOWN}
     ]
     if faults and statuses <= {"confirmed", "sent", "manual"}:
         words.append("An earlier attempt did not get through.")
@@ -76,9 +84,10 @@ def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -
             else "Another worker took over."
         )
         events += order.takeovers
-    causes = [step.data["detail"] for step in steps_of(outcomes) if step.kind == "step.stopped"][-1:]
+    causes = [step.data["detail"] for step in steps_of(outcomes) if step.kind == kinds.STEP_STOPPED][-1:]
     if order.stop and _was_stopped_by(order.stop, lane, causes) and statuses & {"stopped", "none", "unknown"}:
-        into, why = duration(order.stop.data["offset"]), order.stop.data.get("why")
+        into = duration(order.stop.data["offset"])
+        why = order.stop.data.get("why")
         words.append(
             f"The portal stopped it {into} in. {why}"
             if why
@@ -94,7 +103,7 @@ def circumstances(order: Performance, lane: Lane, outcomes: Sequence[Outcome]) -
     return " ".join(filter(None, words)), events
 
 
-def _was_stopped_by(stop: Happening, lane: Lane, causes: Sequence[str]) -> bool:
+def _was_stopped_by(stop: RecordedEvent, lane: Lane, causes: Sequence[str]) -> bool:
     """It may have been of the other part, or have come when this output had been stopped or cut already."""
     other_part = stop.data.get("only") == ("radio" if lane.is_horn else "horn")
     return not other_part and all(

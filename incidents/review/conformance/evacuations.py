@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
 from incidents.accountability.assessing import KINDS, assess
 from incidents.review.conformance.orders import who
 from incidents.review.conformance.rows import PROMPT_SECONDS, Row, Verdict, checklist, met_if
 from incidents.review.replay import episodes
-from incidents.review.replay.episodes import Evacuation
-from incidents.review.replay.record import Happening, Record, duration
+from incidents.review.replay.episodes import EvacuationEpisode
+from incidents.review.replay.record import Record, duration
 from sops.signals import describe
 from sops.signals.spec import Authority, Purpose, Rules, SilenceEnd, SilenceRule
 
@@ -16,7 +18,8 @@ def judge(record: Record) -> Iterator[Row]:
     for evacuation in episodes.evacuations(record):
         rules = record.rules_at(evacuation.order.at)
         yield from _confirmation(record, evacuation)
-        items, title = rules.evacuation_checklist, evacuation.title
+        items = rules.evacuation_checklist
+        title = evacuation.title
         yield from checklist(
             record, "evacuation_checklist", title, items, evacuation.order, evacuation=evacuation.id
         )
@@ -24,25 +27,28 @@ def judge(record: Record) -> Iterator[Row]:
     yield from _silences(record)
 
 
-def occasions(record: Record) -> list[tuple[Purpose, Happening]]:
+def occasions(record: Record) -> list[tuple[Purpose, RecordedEvent]]:
     """Whatever an SOP may start radio silence or a PAR on. A repeated order is the same occasion."""
     found = [(Purpose.EVACUATION, evacuation.order) for evacuation in episodes.evacuations(record)]
     for purpose in (Purpose.MAYDAY, Purpose.URGENT):
-        found += [(purpose, event) for event in record.of(f"{purpose}.declared")]
+        found += [(purpose, event) for event in record.of(kinds.CALLS[purpose].declared)]
     for purpose in (Purpose.MAYDAY_CLEARED, Purpose.ROUTINE):
-        orders = record.of("order.placed", purpose=purpose.value)
+        orders = record.of(kinds.ORDER_PLACED, purpose=purpose.value)
         found += [(purpose, event) for event in orders if not event.data["repeats"]]
     return sorted(found, key=lambda occasion: occasion[1].at)
 
 
-def _confirmation(record: Record, evacuation: Evacuation) -> Iterator[Row]:
-    order, data = evacuation.order, evacuation.order.data
+def _confirmation(record: Record, evacuation: EvacuationEpisode) -> Iterator[Row]:
+    order = evacuation.order
+    data = evacuation.order.data
     signals = record.versions[data["version"]].spec.signals if data["version"] in record.versions else ()
     needed = any(signal.key == data["signal"] and signal.command_confirms for signal in signals)
     if not needed or data["ordered_by"] == Authority.INCIDENT_COMMANDER:
         return
     required = "Command confirms it, or gives other orders."
-    for word in record.of("evacuation.confirmed", "evacuation.countermanded", evacuation=evacuation.id)[:1]:
+    for word in record.of(
+        kinds.EVACUATION_CONFIRMED, kinds.EVACUATION_COUNTERMANDED, evacuation=evacuation.id
+    )[:1]:
         actual = f"After {duration(word.since(order))}: {word.summary}"
         yield Row("command_confirms", evacuation.title, required, Verdict.MET, actual, [word])
         return
@@ -50,14 +56,15 @@ def _confirmation(record: Record, evacuation: Evacuation) -> Iterator[Row]:
     yield Row("command_confirms", evacuation.title, required, Verdict.NO_EVIDENCE, actual, [order])
 
 
-def _reentry(record: Record, evacuation: Evacuation) -> Iterator[Row]:
-    order, end = evacuation.order, evacuation.end
+def _reentry(record: Record, evacuation: EvacuationEpisode) -> Iterator[Row]:
+    order = evacuation.order
+    end = evacuation.end
     rule = record.rules_at((end or order).at).reentry
     allowed = rule.authority if rule else (Authority.INCIDENT_COMMANDER,)
     required = f"Only on the word of: {describe.listed((one.label for one in allowed), 'or')}."
     unbidden = [
         move
-        for move in record.of("crew.updated", zone="hot")
+        for move in record.of(kinds.CREW_UPDATED, zone="hot")
         if order.at < move.at
         and (end is None or move.at < end.at)
         and move.data["before"].get("zone")
@@ -66,30 +73,35 @@ def _reentry(record: Record, evacuation: Evacuation) -> Iterator[Row]:
     ]
     if unbidden:
         names = describe.listed(dict.fromkeys(move.data["name"] for move in unbidden))
-        verdict, actual = Verdict.DEVIATED, f"{names} moved into the hot zone while the evacuation stood."
-    elif end and end.kind == "reentry.authorised":
+        verdict = Verdict.DEVIATED
+        actual = f"{names} moved into the hot zone while the evacuation stood."
+    elif end and end.kind == kinds.REENTRY_AUTHORISED:
         verdict, actual = _authorised(record, order, end, allowed)
     elif rule and not end:
-        verdict, actual = Verdict.NO_EVIDENCE, "No re-entry, and no authority for one, is recorded."
+        verdict = Verdict.NO_EVIDENCE
+        actual = "No re-entry, and no authority for one, is recorded."
     else:
         return
     cited = [*unbidden, end or order]
     yield Row("reentry", evacuation.title, required, verdict, actual, cited, assumed=rule is None)
 
 
-def _is_rescuing(record: Record, move: Happening) -> bool:
+def _is_rescuing(record: Record, move: RecordedEvent) -> bool:
     """A team's zone may be changed just before its entry is recorded. Once out, it is like any other."""
     return any(
         entry.since(move) <= PROMPT_SECONDS
-        and not any(move.follows(out) for out in record.of("rescue.exited", measure=entry.data["measure"]))
-        for entry in record.of("rescue.entered", crew=move.data["crew"])
+        and not any(
+            move.follows(out) for out in record.of(kinds.RESCUE_EXITED, measure=entry.data["measure"])
+        )
+        for entry in record.of(kinds.RESCUE_ENTERED, crew=move.data["crew"])
     )
 
 
 def _authorised(
-    record: Record, order: Happening, word: Happening, allowed: tuple[Authority, ...]
+    record: Record, order: RecordedEvent, word: RecordedEvent, allowed: tuple[Authority, ...]
 ) -> tuple[Verdict, str]:
-    authority, missing = Authority(word.data["authorised_by"]), word.data["unaccounted"]
+    authority = Authority(word.data["authorised_by"])
+    missing = word.data["unaccounted"]
     actual = (
         f"{who(authority, word.data['name'])} authorised it, {duration(word.since(order))} after the order."
     )
@@ -107,14 +119,16 @@ def _authorised(
 
 
 def _silences(record: Record) -> Iterator[Row]:
-    starts, causes = record.of("silence.started"), dict[int, Happening]()
-    ends = {end.data["silence"]: end for end in record.of("silence.ended")}
+    starts = record.of(kinds.SILENCE_STARTED)
+    causes = dict[int, RecordedEvent]()
+    ends = {end.data["silence"]: end for end in record.of(kinds.SILENCE_ENDED)}
     for purpose, cause in occasions(record):
         rule = record.rules_at(cause.at).radio_silence
         if rule is None or purpose not in rule.starts_on:
             continue
         standing = (one for one in starts if not (end := ends.get(one.data["silence"])) or end.follows(cause))
-        if start := next(standing, None):
+        start = next(standing, None)
+        if start:
             causes.setdefault(start.seq, cause)
         else:
             actual = f"None is recorded after {describe.PURPOSES[purpose]}."
@@ -127,13 +141,13 @@ def _silences(record: Record) -> Iterator[Row]:
             yield _silence_row(rule, *_silence(record, rule.until, why, start, end), [start, end or start])
 
 
-def _silence_row(rule: SilenceRule, verdict: Verdict, actual: str, cited: list[Happening]) -> Row:
+def _silence_row(rule: SilenceRule, verdict: Verdict, actual: str, cited: list[RecordedEvent]) -> Row:
     required = describe.rules(Rules(radio_silence=rule))[0].text
     return Row("radio_silence", "Radio silence", required, verdict, actual, cited)
 
 
 def _silence(
-    record: Record, until: SilenceEnd, cause: Happening, start: Happening, end: Happening | None
+    record: Record, until: SilenceEnd, cause: RecordedEvent, start: RecordedEvent, end: RecordedEvent | None
 ) -> tuple[Verdict, str]:
     """The trail knows that silence was declared. Whether the channel stayed quiet, it cannot know."""
     declared = f"Declared at {record.clock(start.at)}"
@@ -161,7 +175,7 @@ def _silence(
     return Verdict.MET, f"{actual}."
 
 
-def _still_awaited(record: Record, end: Happening) -> str:
+def _still_awaited(record: Record, end: RecordedEvent) -> str:
     """From all that is now known of that moment, by the test that the console applied."""
     before = [
         event for event in record.of(*KINDS) if event.seq < end.seq or not event.kind.startswith("silence.")

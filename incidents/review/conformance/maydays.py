@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
 from incidents.review.conformance.rows import Judgement, Row, Verdict, checklist, met_if, worst
 from incidents.review.replay import episodes
-from incidents.review.replay.episodes import Call
-from incidents.review.replay.record import Happening, Record, duration
+from incidents.review.replay.episodes import CallEpisode
+from incidents.review.replay.record import Record, duration
 from sops.signals import describe
 from sops.signals.spec import MaydayRule
 
@@ -17,9 +19,10 @@ def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) ->
     """`sounded` has the rows of each order's radio and horns, by the seq of the event that placed it."""
     calls = episodes.calls(record)
     for call in sorted(calls, key=lambda call: call.raised.data["number"]):
-        rule, key = record.rules_at(call.raised.at).mayday or MaydayRule(), call.raised.data["emergency"]
+        rule = record.rules_at(call.raised.at).mayday or MaydayRule()
+        key = call.raised.data["emergency"]
         yield _acknowledged(call)
-        if call.raised.kind == "mayday.declared":
+        if call.raised.kind == kinds.MAYDAY.declared:
             yield from _report(record, call, rule)
             yield from _rescue(record, call, rule)
             yield from checklist(
@@ -30,21 +33,24 @@ def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) ->
     yield from _pass_alarms(record)
 
 
-def _acknowledged(call: Call) -> Row:
-    if answer := call.acknowledged:
+def _acknowledged(call: CallEpisode) -> Row:
+    answer = call.acknowledged
+    if answer:
         by = f"By {answer.data['by']}" if answer.data["by"] else f"Entered by {answer.actor}"
-        verdict, actual = Verdict.MET, f"{by}, after {duration(answer.since(call.raised))}."
+        verdict = Verdict.MET
+        actual = f"{by}, after {duration(answer.since(call.raised))}."
     else:
-        verdict, actual = Verdict.NO_EVIDENCE, "No acknowledgement is recorded."
-    subject = "reopened" if call.raised.kind == "mayday.reopened" else ""
+        verdict = Verdict.NO_EVIDENCE
+        actual = "No acknowledgement is recorded."
+    subject = "reopened" if call.raised.kind == kinds.MAYDAY.reopened else ""
     cited = [call.raised, answer or call.raised]
     return Row("mayday_acknowledged", call.title, "The call is answered.", verdict, actual, cited, subject)
 
 
-def _report(record: Record, call: Call, rule: MaydayRule) -> Iterator[Row]:
+def _report(record: Record, call: CallEpisode, rule: MaydayRule) -> Iterator[Row]:
     if not rule.report_fields:
         return
-    last = record.of("mayday.declared", "mayday.updated", emergency=call.raised.data["emergency"])[-1]
+    last = record.of(kinds.MAYDAY.declared, kinds.MAYDAY.updated, emergency=call.raised.data["emergency"])[-1]
     values = {field["key"]: field["value"] for field in last.data["report"]}
     actual = "; ".join(
         f"{item.label}: {values.get(item.key) or 'not recorded'}" for item in rule.report_fields
@@ -61,13 +67,13 @@ def _report(record: Record, call: Call, rule: MaydayRule) -> Iterator[Row]:
     )
 
 
-def _rescue(record: Record, call: Call, rule: MaydayRule) -> Iterator[Row]:
+def _rescue(record: Record, call: CallEpisode, rule: MaydayRule) -> Iterator[Row]:
     """Neither duty arises unless a team goes in."""
     entry, assessed, backup = (
         min(
             record.of(kind, emergency=call.raised.data["emergency"]), key=lambda event: event.at, default=None
         )
-        for kind in ("rescue.entered", "mayday.risk_assessed", "mayday.backup_assigned")
+        for kind in (kinds.RESCUE_ENTERED, kinds.MAYDAY_RISK_ASSESSED, kinds.MAYDAY_BACKUP_ASSIGNED)
     )
     if entry and rule.risk_assessment:
         required = f"The risk is assessed before the {rule.team_name} goes in."
@@ -77,7 +83,7 @@ def _rescue(record: Record, call: Call, rule: MaydayRule) -> Iterator[Row]:
         yield Row("backup_team", call.title, required, *_backup(record, entry, backup))
 
 
-def _assessment(entry: Happening, assessed: Happening | None) -> Judgement:
+def _assessment(entry: RecordedEvent, assessed: RecordedEvent | None) -> Judgement:
     if assessed is None:
         return Verdict.NO_EVIDENCE, "The team went in, and no assessment is recorded.", [entry]
     lead = entry.since(assessed)
@@ -85,44 +91,52 @@ def _assessment(entry: Happening, assessed: Happening | None) -> Judgement:
     return met_if(lead >= 0), actual, [entry, assessed]
 
 
-def _backup(record: Record, entry: Happening, backup: Happening | None) -> Judgement:
+def _backup(record: Record, entry: RecordedEvent, backup: RecordedEvent | None) -> Judgement:
     if backup is None:
         return Verdict.NO_EVIDENCE, "None is recorded.", [entry]
     wait = backup.since(entry)
     actual = f"{backup.data['name'] or backup.data['note']} was named {duration(abs(wait))} "
     actual += f"{'after' if wait >= 0 else 'before'} the first team went in"
-    for out in record.of("rescue.exited", measure=entry.data["measure"]):
+    for out in record.of(kinds.RESCUE_EXITED, measure=entry.data["measure"]):
         if backup.at > out.at:
             return Verdict.DEVIATED, f"{actual}, when it was already out.", [entry, out, backup]
     return Verdict.MET, f"{actual}.", [entry, backup]
 
 
-def _cleared(record: Record, call: Call) -> Row:
-    if cleared := call.cleared:
-        data, after = cleared.data, duration(cleared.since(call.raised))
-        verdict, actual = (
-            Verdict.MET,
-            f"After {after}: {data['found']} found, confirmed by {data['confirmed_by']}.",
-        )
+def _cleared(record: Record, call: CallEpisode) -> Row:
+    cleared = call.cleared
+    if cleared:
+        data = cleared.data
+        after = duration(cleared.since(call.raised))
+        verdict = Verdict.MET
+        actual = f"After {after}: {data['found']} found, confirmed by {data['confirmed_by']}."
         again = [
-            one for one in record.of("mayday.reopened", emergency=data["emergency"]) if one.seq > cleared.seq
+            one
+            for one in record.of(kinds.MAYDAY.reopened, emergency=data["emergency"])
+            if one.seq > cleared.seq
         ]
         if again:
-            verdict, actual = (
-                Verdict.DEVIATED,
-                f"{actual} It had to be reopened. {again[0].data['reason']}".strip(),
-            )
+            verdict = Verdict.DEVIATED
+            actual = f"{actual} It had to be reopened. {again[0].data['reason']}".strip()
         cited = [cleared, *again[:1]]
     elif record.closing:
-        verdict, actual, cited = Verdict.DEVIATED, "It still stood when the incident closed.", [call.raised]
+        verdict = Verdict.DEVIATED
+        actual = "It still stood when the incident closed."
+        cited = [call.raised]
     else:
-        verdict, actual, cited = Verdict.NO_EVIDENCE, "It still stands.", [call.raised]
+        verdict = Verdict.NO_EVIDENCE
+        actual = "It still stands."
+        cited = [call.raised]
     required = "It ends only when the person is found, and that is confirmed."
     return Row("mayday_cleared", call.title, required, verdict, actual, cited)
 
 
 def _broadcast(
-    record: Record, call: Call, calls: Sequence[Call], rule: MaydayRule, sounded: Mapping[int, Sequence[Row]]
+    record: Record,
+    call: CallEpisode,
+    calls: Sequence[CallEpisode],
+    rule: MaydayRule,
+    sounded: Mapping[int, Sequence[Row]],
 ) -> Iterator[Row]:
     """It is due when the last of the MAYDAYs that stood together is cleared. An order alone is not enough."""
     cleared = call.cleared
@@ -130,12 +144,15 @@ def _broadcast(
         return
     before = min((one.raised.seq for one in calls if one.raised.seq > cleared.seq), default=float("inf"))
     following = [
-        *record.of("order.placed", signal=rule.clear_signal),
-        *record.of("mayday.not_broadcast", emergency=cleared.data["emergency"]),
+        *record.of(kinds.ORDER_PLACED, signal=rule.clear_signal),
+        *record.of(kinds.MAYDAY.not_broadcast, emergency=cleared.data["emergency"]),
     ]
     row = partial(Row, "clearing_broadcast", call.title, "The clearing is broadcast.")
-    for order in (one for one in following if one.kind == "order.placed" and cleared.seq < one.seq < before):
-        if doubts := record.assessment(through=order).unaccounted:
+    for order in (
+        one for one in following if one.kind == kinds.ORDER_PLACED and cleared.seq < one.seq < before
+    ):
+        doubts = record.assessment(through=order).unaccounted
+        if doubts:
             yield row(
                 Verdict.DEVIATED, f"Ordered at {record.clock(order.at)}, though {'; '.join(doubts)}.", [order]
             )
@@ -149,8 +166,8 @@ def _broadcast(
     yield min(tries, key=lambda one: _BEST_FIRST.index(one.verdict), default=silent)
 
 
-def _attempt(record: Record, event: Happening, rows: Sequence[Row]) -> Judgement:
-    if event.kind != "order.placed":
+def _attempt(record: Record, event: RecordedEvent, rows: Sequence[Row]) -> Judgement:
+    if event.kind != kinds.ORDER_PLACED:
         return Verdict.DEVIATED, event.summary, [event]
     verdict = worst(row.verdict for row in rows) if rows else Verdict.NO_EVIDENCE
     went = {
@@ -176,5 +193,6 @@ def _pass_alarms(record: Record) -> Iterator[Row]:
                 f"Resolved after {duration(end.since(alarm.raised))}. {end.data['outcome']}" if end else ""
             )
             required = f"One that sounds for over {describe.seconds(rule.pass_alarm_seconds)} is checked."
-            actual, cited = actual.strip() or "No outcome is recorded.", [alarm.raised, end or alarm.raised]
+            actual = actual.strip() or "No outcome is recorded."
+            cited = [alarm.raised, end or alarm.raised]
             yield Row("pass_alarm", alarm.title, required, verdict, actual, cited)

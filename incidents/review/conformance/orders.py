@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, met_if
-from incidents.review.replay.performances import Performance
+from incidents.review.replay.performances import OrderRecord
 from sops.signals import describe
 from sops.signals.spec import Authority, Signal
 
 
-def judge(order: Performance) -> Iterator[Row]:
-    placed, signal, data = order.placed, order.signal, order.placed.data
+def judge(order: OrderRecord) -> Iterator[Row]:
+    placed = order.placed
+    signal = order.signal
+    data = order.placed.data
     if signal is None:
         actual = "The library does not hold the content that this order cites, so it cannot be judged."
         yield Row("version", order.title, f"{data['version_label']}.", Verdict.NO_EVIDENCE, actual, [placed])
@@ -41,8 +43,9 @@ def judge(order: Performance) -> Iterator[Row]:
         yield Row("whole_signal", order.title, "Both radio and horn.", Verdict.DEVIATED, actual, [placed])
 
 
-def _authority(order: Performance, signal: Signal) -> tuple[Verdict, str]:
-    placed, data = order.placed, order.placed.data
+def _authority(order: OrderRecord, signal: Signal) -> tuple[Verdict, str]:
+    placed = order.placed
+    data = order.placed.data
     if data["ordered_by"] not in list(Authority):
         # A call is anyone's to make. Whether Command wanted an all-clear, the trail does not say.
         anyone = Authority.ANY_MEMBER in signal.ordered_by
@@ -50,7 +53,8 @@ def _authority(order: Performance, signal: Signal) -> tuple[Verdict, str]:
             Verdict.MET if anyone else Verdict.NO_EVIDENCE,
             "The portal announced it. Nobody's order is recorded.",
         )
-    authority, reason = Authority(data["ordered_by"]), data.get("override_reason")
+    authority = Authority(data["ordered_by"])
+    reason = data.get("override_reason")
     actual = f"{who(authority, data['ordered_by_name'])}; entered by {placed.actor}."
     return met_if(authority.within(signal.ordered_by)), f"{actual} Override: {reason}" if reason else actual
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from evacportal.audit.recorded import RecordedEvent
 from evacportal.common.text import counted
+from incidents import kinds
 from incidents.review.conformance.evacuations import occasions
 from incidents.review.conformance.rows import PROMPT_SECONDS, Judgement, Row, Verdict, met_if
 from incidents.review.replay import episodes
 from incidents.review.replay.episodes import RollCall
-from incidents.review.replay.record import Happening, Record, duration
+from incidents.review.replay.record import Record, duration
 from sops.signals import describe
 from sops.signals.spec import ParOrder
 
@@ -22,7 +24,7 @@ def judge(record: Record) -> Iterator[Row]:
         rule = record.rules_at(par.opened.at).par
         if rule and rule.order is ParOrder.HOT_ZONE_FIRST and par.opened.data["crews"]:
             yield _order(par)
-        if not (par.end and par.end.kind == "par.superseded"):
+        if not (par.end and par.end.kind == kinds.PAR_SUPERSEDED):
             yield _completed(par)
         if rule and rule.note_in_cad and par.end and par.seconds is not None:
             yield _in_cad(par.title, par.end)
@@ -33,15 +35,15 @@ def judge(record: Record) -> Iterator[Row]:
 
 def _overrides(record: Record) -> Iterator[Row]:
     required = "Everyone is accounted for."
-    for override in record.of("release.overridden"):
-        yield Row("release", SECTION, required, Verdict.DEVIATED, override.summary, [override])
-    for override in record.of("accountability.overridden"):
+    for release in record.of(kinds.RELEASE_OVERRIDDEN):
+        yield Row("release", SECTION, required, Verdict.DEVIATED, release.summary, [release])
+    for override in record.of(kinds.ACCOUNTABILITY_OVERRIDDEN):
         missing = "; ".join(override.data["unaccounted"])
         actual = f"Closed by override: {missing}. Reason: {override.data['reason']}"
         yield Row("closing", SECTION, required, Verdict.DEVIATED, actual, [override])
     if (
         record.closing
-        and not record.of("accountability.overridden")
+        and not record.of(kinds.ACCOUNTABILITY_OVERRIDDEN)
         and (doubts := record.assessment().unaccounted)
     ):
         actual = f"It was closed with no override, though {'; '.join(doubts)}."
@@ -56,15 +58,18 @@ def _started(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
             continue
         par = next((par for par in whole if par.is_open_at(cause.at) or par.opened.at >= cause.at), None)
         if par is None:
-            verdict, actual = Verdict.NO_EVIDENCE, "No PAR is recorded."
+            verdict = Verdict.NO_EVIDENCE
+            actual = "No PAR is recorded."
         elif (wait := par.opened.since(cause)) < 0:
-            verdict, actual = Verdict.MET, f"{par.title} was already under way."
+            verdict = Verdict.MET
+            actual = f"{par.title} was already under way."
         elif cause.is_late and par.opened.recorded_at == cause.recorded_at:
             verdict = Verdict.NO_EVIDENCE
             actual = f"{par.title} was opened by a late entry, and only took its time from that."
         else:
             when = f"{duration(wait)} later" if wait else "at once"
-            verdict, actual = met_if(wait <= PROMPT_SECONDS), f"{par.title} began {when}."
+            verdict = met_if(wait <= PROMPT_SECONDS)
+            actual = f"{par.title} began {when}."
         required = f"A PAR follows {describe.PURPOSES[purpose]}."
         yield Row("par_started", SECTION, required, verdict, actual, [par.opened if par else cause])
 
@@ -73,23 +78,29 @@ def _order(par: RollCall) -> Row:
     """The list is the portal's own, so only the answers can show that the roll was called that way."""
     listed = par.opened.data["crews"]
     zones = {crew["crew"]: crew["zone"] for crew in listed}
-    answers: dict[int, Happening] = {}
+    answers: dict[int, RecordedEvent] = {}
     for event in sorted(par.answered, key=lambda event: event.at):
-        if event.kind in {"par.heard", "par.counted"} and event.data["crew"] in zones:
+        if event.kind in {kinds.PAR_HEARD, kinds.PAR_COUNTED} and event.data["crew"] in zones:
             answers.setdefault(event.data["crew"], event)
     if not _hot_first(zones.values()):
-        verdict, told = Verdict.DEVIATED, ""
+        verdict = Verdict.DEVIATED
+        told = ""
     elif "unknown" in zones.values():
-        verdict, told = Verdict.NO_EVIDENCE, "Not every unit's zone was known."
+        verdict = Verdict.NO_EVIDENCE
+        told = "Not every unit's zone was known."
     elif len(answers) < len(zones):
-        verdict, told = Verdict.NO_EVIDENCE, "Not every unit answered."
+        verdict = Verdict.NO_EVIDENCE
+        told = "Not every unit answered."
     elif not _hot_first(zones[crew] for crew in answers):
-        verdict, told = Verdict.NO_EVIDENCE, "The answers came in another order."
+        verdict = Verdict.NO_EVIDENCE
+        told = "The answers came in another order."
     else:
-        verdict, told = Verdict.MET, "The answers came zone by zone."
+        verdict = Verdict.MET
+        told = "The answers came zone by zone."
     names = ", ".join(f"{crew['name']} ({crew['zone']})" for crew in listed[:8])
     names += f", and {len(listed) - 8} more" if listed[8:] else ""
-    actual, cited = f"Listed for calling: {names}. {told}".strip(), [par.opened, *answers.values()]
+    actual = f"Listed for calling: {names}. {told}".strip()
+    cited = [par.opened, *answers.values()]
     return Row("par_order", SECTION, "Hot zone first, then warm.", verdict, actual, cited, par.title)
 
 
@@ -102,21 +113,22 @@ def _completed(par: RollCall) -> Row:
     left = describe.listed(answer["name"] for answer in par.answers if answer["state"] != "accounted")
     outstanding = f" Outstanding: {'; '.join(par.doubts) or left}." if par.doubts or left else ""
     if par.end is None:
-        verdict, actual = Verdict.NO_EVIDENCE, f"Not complete.{outstanding}"
+        verdict = Verdict.NO_EVIDENCE
+        actual = f"Not complete.{outstanding}"
     elif par.seconds is None:
-        verdict, actual = Verdict.DEVIATED, f"Never completed.{outstanding}"
+        verdict = Verdict.DEVIATED
+        actual = f"Never completed.{outstanding}"
     else:
-        people, units = (
-            counted(par.end.data["people"], "person", "people"),
-            counted(par.end.data["units"], "unit"),
-        )
-        verdict, actual = Verdict.MET, f"Complete in {duration(par.seconds)}: {people} in {units}."
+        people = counted(par.end.data["people"], "person", "people")
+        units = counted(par.end.data["units"], "unit")
+        verdict = Verdict.MET
+        actual = f"Complete in {duration(par.seconds)}: {people} in {units}."
     last_words = {event.data["crew"]: event for event in par.answered}.values()
     cited = [par.opened, *last_words, par.end or par.opened]
     return Row("par_completed", SECTION, "Every unit is counted.", verdict, actual, cited, par.title)
 
 
-def _in_cad(title: str, completed: Happening) -> Row:
+def _in_cad(title: str, completed: RecordedEvent) -> Row:
     actual = "The portal cannot see CAD's notes. Check CAD's own log."
     return Row(
         "par_in_cad", SECTION, "The PAR is noted in CAD.", Verdict.NO_EVIDENCE, actual, [completed], title
@@ -124,12 +136,13 @@ def _in_cad(title: str, completed: Happening) -> Row:
 
 
 def _interval(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
-    rule, arrivals = record.rules_at(record.events[0].at).par, record.of("crew.joined")
+    rule = record.rules_at(record.events[0].at).par
+    arrivals = record.of(kinds.CREW_JOINED)
     if not (rule and rule.interval_minutes and arrivals):
         return
     pars = [par for par in pars if not par.opened.data.get("scope")]
-    quiet_from: list[Happening | None] = [arrivals[0], *(par.end for par in pars)]
-    releases = record.of("crew.released")
+    quiet_from: list[RecordedEvent | None] = [arrivals[0], *(par.end for par in pars)]
+    releases = record.of(kinds.CREW_RELEASED)
     until = [
         *(par.opened.at for par in pars),
         releases[-1].at if len(releases) == len(arrivals) else record.end,
@@ -147,9 +160,9 @@ def _interval(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
 
 def _missing(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
     """One row for each time that a unit came up short, until it was whole again."""
-    short: dict[int, Happening] = {}
-    spells: list[tuple[Happening, Happening | None]] = []
-    ends = record.of("member.found", "member.never_there")
+    short: dict[int, RecordedEvent] = {}
+    spells: list[tuple[RecordedEvent, RecordedEvent | None]] = []
+    ends = record.of(kinds.MEMBER_FOUND, kinds.MEMBER_NEVER_THERE)
     for event in sorted([*(event for par in pars for event in par.answered), *ends], key=lambda one: one.seq):
         if event in ends:
             if (
@@ -173,17 +186,21 @@ def _missing(record: Record, pars: Sequence[RollCall]) -> Iterator[Row]:
             yield Row("mayday_for_missing", SECTION, required, verdict, actual, cited, began.data["name"])
 
 
-def _response(record: Record, short: Happening, ended: Happening | None, *, alone: bool) -> Judgement:
+def _response(record: Record, short: RecordedEvent, ended: RecordedEvent | None, *, alone: bool) -> Judgement:
     """A MAYDAY that names no unit is taken as this one's only if no other was short at the time."""
-    until, unsure = ended.at if ended else record.end, None
+    until = ended.at if ended else record.end
+    unsure = None
     for call in sorted(episodes.calls(record), key=lambda call: call.raised.at):
-        details = record.of("mayday.declared", "mayday.updated", emergency=call.raised.data["emergency"])
+        details = record.of(
+            kinds.MAYDAY.declared, kinds.MAYDAY.updated, emergency=call.raised.data["emergency"]
+        )
         crew = details[-1].data["crew"]
         stood = call.raised.at <= until and (call.cleared is None or call.cleared.at >= short.at)
         if stood and crew in (short.data["crew"], None):
             wait = call.raised.since(short)
             when = f"was declared {duration(wait)} later" if wait >= 0 else "already stood"
-            said, cited = f"{call.title} {when}{'' if crew else ', naming no unit'}.", [short, call.raised]
+            said = f"{call.title} {when}{'' if crew else ', naming no unit'}."
+            cited = [short, call.raised]
             if wait > PROMPT_SECONDS:
                 return unsure or (Verdict.DEVIATED, said, cited)
             if crew or alone:
@@ -197,6 +214,8 @@ def _response(record: Record, short: Happening, ended: Happening | None, *, alon
     if ended is None:
         return Verdict.NO_EVIDENCE, "No MAYDAY is recorded yet.", [short]
     # Withdrawing the count, or lowering the head count to meet it, finds nobody.
-    found = ended.kind == "member.found" or (ended.data.get("counted") or 0) >= (short.data["expected"] or 1)
+    found = ended.kind == kinds.MEMBER_FOUND or (ended.data.get("counted") or 0) >= (
+        short.data["expected"] or 1
+    )
     actual = f"After {duration(lasted)}, with no MAYDAY: {ended.summary}"
     return Verdict.MET if found else Verdict.NO_EVIDENCE, actual, [short, ended]

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from incidents import kinds
 from incidents.review.conformance import delivery
 from incidents.review.conformance.rows import Row, Verdict, is_assumed, worst
-from incidents.review.replay.performances import STATUSES, Lane, Outcome, Performance
+from incidents.review.replay.performances import STATUSES, Lane, OrderRecord, Outcome
 from incidents.review.replay.record import duration
 from sops.signals import describe
 from sops.signals.spec import ChannelOrder, ProcedureSpec, Radio, RadioStep, Signal
@@ -30,7 +31,7 @@ class Due:
         return lane.outcome(self.index)
 
 
-def judge(order: Performance, spec: ProcedureSpec, signal: Signal) -> Iterator[Row]:
+def judge(order: OrderRecord, spec: ProcedureSpec, signal: Signal) -> Iterator[Row]:
     if signal.radio is None or order.placed.data["only"] == "horn":
         return
     dues = dues_of(order, signal.radio)
@@ -40,14 +41,14 @@ def judge(order: Performance, spec: ProcedureSpec, signal: Signal) -> Iterator[R
     yield from _channels(order, signal, signal.radio, dues)
 
 
-def dues_of(order: Performance, radio: Radio) -> list[Due]:
+def dues_of(order: OrderRecord, radio: Radio) -> list[Due]:
     cues = _script(order)
     steps = [(number, step) for number, step in enumerate(radio.steps) for _ in range(step.times)]
     asked = [(number, step, play) for play in range(1, radio.plays + 1) for number, step in steps]
     return [Due(*due, *(cues[place] if place < len(cues) else (0, None))) for place, due in enumerate(asked)]
 
 
-def best(order: Performance, due: Due) -> Outcome:
+def best(order: OrderRecord, due: Due) -> Outcome:
     """The best news of it from any channel that had it."""
     if due.cue is None:
         return Outcome("missed")
@@ -56,16 +57,17 @@ def best(order: Performance, due: Due) -> Outcome:
     return min(told, key=lambda outcome: STATUSES.index(outcome.status), default=Outcome("none"))
 
 
-def _script(order: Performance) -> list[tuple[int, Cue]]:
+def _script(order: OrderRecord) -> list[tuple[int, Cue]]:
     cues = list(enumerate(order.timeline.radio))
     return cues[1:-1] if order.facts.drill else cues  # A drill is announced before and after.
 
 
 def _step(
-    order: Performance, spec: ProcedureSpec, signal: Signal, step: RadioStep, dues: Sequence[Due]
+    order: OrderRecord, spec: ProcedureSpec, signal: Signal, step: RadioStep, dues: Sequence[Due]
 ) -> Row:
     outcomes = [best(order, due) for due in dues]
-    words, faults = step.say and fill(step.say, order.facts), []
+    words = step.say and fill(step.say, order.facts)
+    faults = []
     for due, outcome in zip(dues, outcomes, strict=True):
         if due.cue is None:
             faults.append("It was left out of the order.")
@@ -90,7 +92,7 @@ def _step(
     )
 
 
-def _plays(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]) -> Row:
+def _plays(order: OrderRecord, signal: Signal, radio: Radio, dues: Sequence[Due]) -> Row:
     plays = [[best(order, due) for due in dues if due.play == play] for play in range(1, radio.plays + 1)]
     verdicts = [delivery.verdict_of(play) for play in plays]
     actual = [f"{verdicts.count(Verdict.MET)} of {len(plays)} on record as played in full."]
@@ -117,7 +119,7 @@ def _plays(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]
     )
 
 
-def _pauses(order: Performance, dues: Sequence[Due]) -> Iterator[float]:
+def _pauses(order: OrderRecord, dues: Sequence[Due]) -> Iterator[float]:
     """Each is measured on one channel, since channels that waited their turns do not keep the same time."""
     for last, first in (pair for pair in pairwise(dues) if pair[0].play != pair[1].play):
         for lane in order.radios:
@@ -126,7 +128,7 @@ def _pauses(order: Performance, dues: Sequence[Due]) -> Iterator[float]:
                 break
 
 
-def _channels(order: Performance, signal: Signal, radio: Radio, dues: Sequence[Due]) -> Iterator[Row]:
+def _channels(order: OrderRecord, signal: Signal, radio: Radio, dues: Sequence[Due]) -> Iterator[Row]:
     first_shared = {ChannelOrder.ALL: 1, ChannelOrder.PRIMARY_THEN_ALL: 2}.get(
         radio.channels, radio.plays + 1
     )
@@ -137,7 +139,8 @@ def _channels(order: Performance, signal: Signal, radio: Radio, dues: Sequence[D
         asked = dues if lane.data["primary"] else shared
         if lane.joined:
             asked = [due for due in asked if due.cue and _is_after(due.index, due.cue, lane)]
-        if outcomes := [due.on(lane) for due in asked]:
+        outcomes = [due.on(lane) for due in asked]
+        if outcomes:
             why, events = delivery.circumstances(order, lane, outcomes)
             required = "The whole broadcast, as the primary." if lane.data["primary"] else others
             actual = f"{delivery.tally(outcomes, 'cue')} {why}".strip()
@@ -152,7 +155,7 @@ def _channels(order: Performance, signal: Signal, radio: Radio, dues: Sequence[D
 
 def _is_after(index: int, cue: Cue, lane: Lane) -> bool:
     """A channel that is added late owes only the cues that were still to come."""
-    recorded = [step.data["index"] for step in lane.steps if step.kind != "step.manual"]
+    recorded = [step.data["index"] for step in lane.steps if step.kind != kinds.STEP_MANUAL]
     return (
         index >= min(recorded) if recorded else bool(lane.joined and cue.start >= lane.joined.data["offset"])
     )

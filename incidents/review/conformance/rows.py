@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from incidents.review.replay.record import Happening, Record
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
+from incidents.review.replay.record import Record
 from sops.signals import describe
 from sops.signals.spec import Item, Signal
 
@@ -69,7 +71,7 @@ class Verdict(StrEnum):
 
 
 # A row's verdict, its words and its events.
-Judgement = tuple[Verdict, str, list[Happening]]
+Judgement = tuple[Verdict, str, list[RecordedEvent]]
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Row:
     required: str
     verdict: Verdict
     actual: str
-    cited: Sequence[Happening]
+    cited: Sequence[RecordedEvent]
     subject: str = ""  # The unit, the channel or the step, where a rule has several rows.
     assumed: bool = False  # The SOP's document does not give a value that this row relies on.
     simulated: bool = False
@@ -127,18 +129,22 @@ def is_assumed(signal: Signal, *paths: str) -> bool:
 
 
 def checklist(
-    record: Record, rule: str, section: str, items: Sequence[Item], cause: Happening, **owner: int | None
+    record: Record, rule: str, section: str, items: Sequence[Item], cause: RecordedEvent, **owner: int | None
 ) -> Iterable[Row]:
     last = {
-        event.data["key"]: event for event in record.of("checklist.ticked", "checklist.unticked", **owner)
+        event.data["key"]: event
+        for event in record.of(kinds.CHECKLIST_TICKED, kinds.CHECKLIST_UNTICKED, **owner)
     }
     for number, item in enumerate(items, 1):
         event = last.get(item.key)
         if event is None:
-            verdict, actual = Verdict.NO_EVIDENCE, "Not ticked."
-        elif event.kind == "checklist.ticked":
-            verdict, actual = Verdict.MET, f"Ticked by {event.actor} at {record.clock(event.at)}."
+            verdict = Verdict.NO_EVIDENCE
+            actual = "Not ticked."
+        elif event.kind == kinds.CHECKLIST_TICKED:
+            verdict = Verdict.MET
+            actual = f"Ticked by {event.actor} at {record.clock(event.at)}."
         else:
-            verdict, actual = Verdict.DEVIATED, f"Marked as not done by {event.actor}."
+            verdict = Verdict.DEVIATED
+            actual = f"Marked as not done by {event.actor}."
         required = f"{item.label.rstrip('.')}."
         yield Row(rule, section, required, verdict, actual, [event or cause], f"step {number}")

@@ -9,20 +9,20 @@ from django.db import transaction
 
 from evacportal.agencies.access import Actor, require
 from evacportal.audit import keys, seals, trail
-from evacportal.audit.trail import Entry
 from evacportal.common.offload import MAX_WAIT_SECONDS, Busy
+from incidents import kinds
 from incidents.models import Incident
 from incidents.review.access import REVIEWERS
 from incidents.review.dossier import pinned_versions
 from incidents.review.exports import bundle, report, tables
-from incidents.review.exports.snapshot import Snapshot
+from incidents.review.exports.snapshot import ExportSnapshot
 
 
 @dataclass(frozen=True)
 class Format:
     label: str
     content_type: str
-    write: Callable[[Snapshot], IO[bytes]]
+    write: Callable[[ExportSnapshot], IO[bytes]]
 
 
 FORMATS = {
@@ -50,7 +50,7 @@ def export(incident: Incident, name: str, *, actor: Actor) -> tuple[str, IO[byte
         _turn.release()
 
 
-def _record(incident: Incident, name: str, actor: Actor) -> Snapshot:
+def _record(incident: Incident, name: str, actor: Actor) -> ExportSnapshot:
     versions = pinned_versions(incident)
     files = sorted({digest for version in versions for digest in bundle.files_of(version)})
     keys.current()  # Its first use loads a library, which must not happen under the write lock.
@@ -58,7 +58,7 @@ def _record(incident: Incident, name: str, actor: Actor) -> Snapshot:
         chain = trail.lock(incident.chain_id)
         incident.refresh_from_db(fields=["address", "box", "commander", "closed_at"])
         summary = f"{FORMATS[name].label} was exported{', as interim' if incident.is_open else ''}."
-        data = {"name": name, "interim": incident.is_open, "files": files}
-        (event,) = trail.append_all(chain, [Entry(actor, "export.made", summary, data)])
+        data: kinds.Exported = {"name": name, "interim": incident.is_open, "files": files}
+        (event,) = trail.append_all(chain, [kinds.EXPORT_MADE.new(actor, summary, data)])
         (seal,) = seals.seal([chain], "export")
-    return Snapshot(incident, chain, seal, event.at, actor.name, versions)
+    return ExportSnapshot(incident, chain, seal, event.at, actor.name, versions)

@@ -9,7 +9,7 @@ from evacportal.audit import checking, evidence, keys
 from evacportal.audit.models import Blob
 from evacportal.audit.reading import events_of
 from incidents.orders.audio import clips_of
-from incidents.review.exports.snapshot import Snapshot
+from incidents.review.exports.snapshot import ExportSnapshot
 from sops.models import Version
 from sops.signals.tones import recordings_cited
 
@@ -36,9 +36,10 @@ def files_of(version: Version) -> list[str]:
     return [version.content_hash, *attached, *recordings_cited(version.spec)]
 
 
-def write(snapshot: Snapshot) -> IO[bytes]:
+def write(snapshot: ExportSnapshot) -> IO[bytes]:
     """A file that has gone from the database is left out, and `verify` then names the event that cites it."""
-    incident, chain = snapshot.incident, snapshot.chain
+    incident = snapshot.incident
+    chain = snapshot.chain
     file = tempfile.SpooledTemporaryFile(2**22)  # noqa: SIM115
     writer = evidence.Writer(file, snapshot.at)
     state = "INTERIM: the incident was still open." if incident.is_open else "The incident was closed."
@@ -62,8 +63,9 @@ def write(snapshot: Snapshot) -> IO[bytes]:
     return file
 
 
-def _cited_files(snapshot: Snapshot, cited: set[str]) -> Iterator[tuple[str, bytes]]:
-    incident, names = snapshot.incident, dict[str, str]()
+def _cited_files(snapshot: ExportSnapshot, cited: set[str]) -> Iterator[tuple[str, bytes]]:
+    incident = snapshot.incident
+    names = dict[str, str]()
     # An order placed since the snapshot's versions were read may cite one more.
     ordered = Version.objects.filter(pk__in=incident.orders.values("version"))
     versions = {version.content_hash: version for version in (*snapshot.versions, *ordered)}

@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import IO, Any
 
 from evacportal.audit.reading import politely
+from evacportal.audit.recorded import RecordedEvent
 from evacportal.common import pdf
 from evacportal.common.text import counted
+from incidents import kinds
 from incidents.models import Incident
 from incidents.review.conformance import Row, Verdict
 from incidents.review.dossier import Dossier, open_dossier
-from incidents.review.exports.snapshot import Snapshot
+from incidents.review.exports.snapshot import ExportSnapshot
 from incidents.review.media import chart
 from incidents.review.models import Finding
 from incidents.review.replay import episodes, seqs
-from incidents.review.replay.record import Happening, Record, duration
+from incidents.review.replay.record import Record, duration
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 MAX_EVENTS = 10_000  # Typesetting takes memory in proportion, on a host that must still sound signals.
@@ -25,9 +27,11 @@ MAX_CHARTS = 20
 MAX_LISTED = 12
 
 
-def write(snapshot: Snapshot) -> IO[bytes]:
-    incident, dossier = snapshot.incident, open_dossier(snapshot.incident, snapshot.chain)
-    record, seal = dossier.record, snapshot.seal
+def write(snapshot: ExportSnapshot) -> IO[bytes]:
+    incident = snapshot.incident
+    dossier = open_dossier(snapshot.incident, snapshot.chain)
+    record = dossier.record
+    seal = snapshot.seal
     charted = dossier.orders[:MAX_CHARTS]
     deviations = [row for row in dossier.rows if row.verdict == Verdict.DEVIATED]
     data = {
@@ -65,10 +69,11 @@ def _stamps(dossier: Dossier) -> list[str]:
     return [mark for mark, applies in marks.items() if applies]
 
 
-def _facts(snapshot: Snapshot, dossier: Dossier) -> list[tuple[str, str]]:
-    incident, record = snapshot.incident, dossier.record
+def _facts(snapshot: ExportSnapshot, dossier: Dossier) -> list[tuple[str, str]]:
+    incident = snapshot.incident
+    record = dossier.record
     signed = incident.conclusions.first()
-    units = dict.fromkeys(event.data.get("name", "") for event in record.of("crew.joined"))
+    units = dict.fromkeys(event.data.get("name", "") for event in record.of(kinds.CREW_JOINED))
     orders = Counter(order.placed.data["name"] for order in dossier.orders)
     return [
         ("Location", ", ".join(filter(None, [incident.address, incident.box and f"box {incident.box}"]))),
@@ -98,7 +103,8 @@ def _sections(rows: Sequence[Row], brief: set[str]) -> list[dict[str, Any]]:
     """In the `brief` sections, rows that are met are only named. Hundreds of orders would fill a book."""
     sections = []
     for title, group in groupby(politely(rows), lambda row: row.section):
-        full, named = [], defaultdict(list)
+        full = []
+        named = defaultdict(list)
         for row in group:
             if title in brief and row.verdict == Verdict.MET:
                 named["; ".join(row.basis_labels)].append(row.title)
@@ -198,7 +204,7 @@ def _finding(finding: Finding, record: Record) -> dict[str, Any]:
     }
 
 
-def _days(record: Record, events: Sequence[Happening]) -> list[dict[str, Any]]:
+def _days(record: Record, events: Sequence[RecordedEvent]) -> list[dict[str, Any]]:
     """Runs of events under one date and one zone name, which changes with daylight saving."""
     local = ((event, event.at.astimezone(record.zone)) for event in politely(events))
     return [
@@ -218,8 +224,8 @@ def _days(record: Record, events: Sequence[Happening]) -> list[dict[str, Any]]:
     ]
 
 
-def _with_marks(record: Record, event: Happening) -> str:
+def _with_marks(record: Record, event: RecordedEvent) -> str:
     marks = [f"[Entered late, {record.stamp(event.recorded_at)}.]"] if event.is_late else []
-    marks += [f"[Corrected by {one.seq}.]" for one in record.of("entry.corrected", corrects=event.seq)]
+    marks += [f"[Corrected by {one.seq}.]" for one in record.of(kinds.ENTRY_CORRECTED, corrects=event.seq)]
     marks += [f"[Voided by {record.voided[event.seq]}.]"] if event.seq in record.voided else []
     return " ".join([event.summary, *marks])

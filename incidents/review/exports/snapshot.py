@@ -8,7 +8,7 @@ from sops.models import Version
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class ExportSnapshot:
     """An incident up to its export's own event. Whatever is appended meanwhile is left out."""
 
     incident: Incident

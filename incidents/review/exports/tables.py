@@ -11,15 +11,16 @@ from evacportal.common import spreadsheets
 from evacportal.common.text import stamp
 from incidents.review import serializers
 from incidents.review.dossier import open_dossier
-from incidents.review.exports.snapshot import Snapshot
+from incidents.review.exports.snapshot import ExportSnapshot
 from incidents.review.replay import seqs
 
 EVENTS = ("Seq", "Local time", "Time (UTC)", "Recorded (UTC)", "Kind", "Actor", "Summary", "Data", "Hash")
 CONFORMANCE = ("Section", "Rule", "Requirement", "Required", "Actual", "Verdict", "Basis", "Events")
 
 
-def events_csv(snapshot: Snapshot) -> IO[bytes]:
-    chain, zone = snapshot.chain, snapshot.incident.department.zone
+def events_csv(snapshot: ExportSnapshot) -> IO[bytes]:
+    chain = snapshot.chain
+    zone = snapshot.incident.department.zone
     rows = [
         (
             event.seq,
@@ -33,7 +34,7 @@ def events_csv(snapshot: Snapshot) -> IO[bytes]:
     return _csv(EVENTS, rows)
 
 
-def conformance_csv(snapshot: Snapshot) -> IO[bytes]:
+def conformance_csv(snapshot: ExportSnapshot) -> IO[bytes]:
     rows = [
         (
             *(row.section, row.rule, row.title, row.required, row.actual, row.verdict.label),
@@ -45,8 +46,9 @@ def conformance_csv(snapshot: Snapshot) -> IO[bytes]:
     return _csv(CONFORMANCE, rows)
 
 
-def report_json(snapshot: Snapshot) -> IO[bytes]:
-    chain, file = snapshot.chain, io.BytesIO()
+def report_json(snapshot: ExportSnapshot) -> IO[bytes]:
+    chain = snapshot.chain
+    file = io.BytesIO()
     about = serializers.ReviewSerializer(open_dossier(snapshot.incident, chain)).data
     head = {**about, "title": snapshot.title, "seals": [vars(seal) for seal in checking.seals_of(chain)]}
     file.write(json.dumps(head).removesuffix("}").encode() + b', "events": [')

@@ -8,12 +8,21 @@ from collections.abc import Iterator
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
 from incidents.orders import scheduling
-from incidents.review.replay.performances import Lane, Performance
-from incidents.review.replay.record import Happening, duration
+from incidents.review.replay.performances import Lane, OrderRecord
+from incidents.review.replay.record import duration
 
-WIDTH, LEFT, RIGHT, TOP, ROW = 900, 190, 20, 26, 36
-INK, SOFT, LINE, WARN = "#141b26", "#4b586b", "#d3dae3", "#7a4a00"
+WIDTH = 900
+LEFT = 190
+RIGHT = 20
+TOP = 26
+ROW = 36
+INK = "#141b26"
+SOFT = "#4b586b"
+LINE = "#d3dae3"
+WARN = "#7a4a00"
 FONTS = "Liberation Sans, Arial, DejaVu Sans, Libertinus Serif"
 # By status: its words, its colour, and its form, since colour is never the only cue.
 MARKS = {
@@ -27,12 +36,13 @@ MARKS = {
 }
 
 
-def svg(order: Performance) -> SafeString:
+def svg(order: OrderRecord) -> SafeString:
     lanes = [*order.radios, *order.horns]
     steps = [step for lane in lanes for step in lane.steps]
-    ends = [_start(order, step) + step.data["seconds"] for step in steps if step.kind != "step.manual"]
+    ends = [_start(order, step) + step.data["seconds"] for step in steps if step.kind != kinds.STEP_MANUAL]
     span = max([order.timeline.seconds, *ends, 1]) * 1.02
-    scale, bottom = (WIDTH - LEFT - RIGHT) / span, TOP + ROW * len(lanes)
+    scale = (WIDTH - LEFT - RIGHT) / span
+    bottom = TOP + ROW * len(lanes)
     parts = list(_axis(span, scale, bottom))
     for place, lane in enumerate(lanes):
         parts += _lane(order, lane, TOP + ROW * place, scale, span)
@@ -52,7 +62,7 @@ def _axis(span: float, scale: float, bottom: int) -> Iterator[str]:
         yield _text(x, TOP - 11, f"{second} s", "soft", ' text-anchor="middle"')
 
 
-def _lane(order: Performance, lane: Lane, y: int, scale: float, span: float) -> Iterator[str]:
+def _lane(order: OrderRecord, lane: Lane, y: int, scale: float, span: float) -> Iterator[str]:
     name = lane.name if len(lane.name) <= 24 else f"{lane.name[:23]}…"
     yield _text(0, y + 14, name, "ink", ' font-weight="bold"')
     kind = "horn" if lane.is_horn else "primary channel" if lane.data["primary"] else "channel"
@@ -61,7 +71,8 @@ def _lane(order: Performance, lane: Lane, y: int, scale: float, span: float) -> 
     for slot in scheduling.slots(order.timeline, lane.data["kind"], lane.data["primary"]):
         yield _mark("planned", LEFT + slot.start * scale, y + 4, slot.seconds * scale, 8)
     for step, seconds in _as_sounded(lane):
-        status, x = _status(step), LEFT + min(_start(order, step), span) * scale
+        status = _status(step)
+        x = LEFT + min(_start(order, step), span) * scale
         if status in {"stopped", "failed"} and seconds:
             if not lane.is_horn:
                 yield _mark("sent", x, y + 15, seconds * scale, 13)
@@ -70,9 +81,11 @@ def _lane(order: Performance, lane: Lane, y: int, scale: float, span: float) -> 
         yield f"<g><title>{tip}</title>{_mark(status, x, y + 15, seconds * scale, 13)}</g>"
 
 
-def _as_sounded(lane: Lane) -> Iterator[tuple[Happening, float]]:
+def _as_sounded(lane: Lane) -> Iterator[tuple[RecordedEvent, float]]:
     """A blast is recorded at the length that was asked for, so a later Stop shortens it."""
-    stops = [step.data["offset"] + step.data["seconds"] for step in lane.steps if step.kind == "step.stopped"]
+    stops = [
+        step.data["offset"] + step.data["seconds"] for step in lane.steps if step.kind == kinds.STEP_STOPPED
+    ]
     for step in lane.steps:
         yield step, max(min([step.data["seconds"], *(stop - step.data["offset"] for stop in stops)]), 0)
 
@@ -87,11 +100,11 @@ def _legend(statuses: set[str], y: int) -> Iterator[str]:
             x += len(words) * 6.6 + (44 if wide else 34)
 
 
-def _start(order: Performance, step: Happening) -> float:
+def _start(order: OrderRecord, step: RecordedEvent) -> float:
     return order.latency + max(step.data["offset"], 0)
 
 
-def _status(step: Happening) -> str:
+def _status(step: RecordedEvent) -> str:
     return step.data["status"].replace("missed", "failed")
 
 

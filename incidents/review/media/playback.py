@@ -42,7 +42,8 @@ def _sound_of(step: Mapping[str, Any], clip: bytes) -> waveforms.Samples:
 
 
 def _laid_out(parts: Iterable[tuple[float, waveforms.Samples]]) -> waveforms.Samples:
-    pieces, length = [], 0
+    pieces = []
+    length = 0
     for start, samples in parts:
         pause = waveforms.silence(max(start - length / audio.RATE, 0))
         pieces += [pause, samples]

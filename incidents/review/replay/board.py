@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
 from incidents.accountability.assessing import KINDS, assess
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.facts import CALLS, voided_by
-from incidents.review.replay.record import Happening
 
 EMERGENCIES = CALLS
-ANSWERS = ("par.heard", "par.counted", "par.revised", "par.joined")
+ANSWERS = (kinds.PAR_HEARD, kinds.PAR_COUNTED, kinds.PAR_REVISED, kinds.PAR_JOINED)
 
 Fields = dict[str, Any]
 
@@ -43,9 +44,10 @@ class Board:
         return [call for call in self.emergencies.values() if not call["cleared_at"]]
 
 
-def replay(events: Iterable[Happening], at: datetime | None = None) -> Board:
+def replay(events: Iterable[RecordedEvent], at: datetime | None = None) -> Board:
     """With `at`, from what had happened by then: a late entry counts from when it happened."""
-    board, told = Board(), [event for event in events if event.kind.partition(".")[0] in _READ]
+    board = Board()
+    told = [event for event in events if event.kind.partition(".")[0] in _READ]
     voided = voided_by(told)
     for event in told:
         noun, _, verb = event.kind.partition(".")
@@ -57,7 +59,8 @@ def replay(events: Iterable[Happening], at: datetime | None = None) -> Board:
 
 
 def _take_from(now: Assessment, board: Board) -> None:
-    board.evacuated_at, board.unaccounted = now.evacuated_at, now.unaccounted
+    board.evacuated_at = now.evacuated_at
+    board.unaccounted = now.unaccounted
     board.silent_since = now.silence.at if now.silence else None
     if now.par:
         state, completed_at = (now.par_state, None) if now.in_doubt else ("completed", now.par.completed_at)
@@ -83,26 +86,26 @@ def _take_from(now: Assessment, board: Board) -> None:
             }
 
 
-def emergency_name(event: Happening) -> str:
+def emergency_name(event: RecordedEvent) -> str:
     return f"{EMERGENCIES[event.data['kind']]} {event.data['number']}"
 
 
-def _incident(board: Board, verb: str, event: Happening) -> None:
+def _incident(board: Board, verb: str, event: RecordedEvent) -> None:
     facts = event.data.get("after", event.data)
     board.address = facts.get("address", board.address)
     board.commander = facts.get("commander", board.commander)
     board.closed |= verb == "closed"
 
 
-def _command(board: Board, verb: str, event: Happening) -> None:
+def _command(board: Board, verb: str, event: RecordedEvent) -> None:
     board.commander = event.data["after"]
 
 
-def _crew(board: Board, verb: str, event: Happening) -> None:
+def _crew(board: Board, verb: str, event: RecordedEvent) -> None:
     board.crews[event.data["crew"]] = dict(event.data)
 
 
-def _channel(board: Board, verb: str, event: Happening) -> None:
+def _channel(board: Board, verb: str, event: RecordedEvent) -> None:
     if verb == "promoted":
         for channel in board.channels.values():
             channel["primary"] = False
@@ -111,17 +114,18 @@ def _channel(board: Board, verb: str, event: Happening) -> None:
         del board.channels[event.data["id"]]
 
 
-def _order(board: Board, verb: str, event: Happening) -> None:
+def _order(board: Board, verb: str, event: RecordedEvent) -> None:
     if verb == "placed" and not event.data.get("given"):
         board.sounding[event.data["order"]] = event.data["name"]
     elif verb in {"finished", "missed"}:
         board.sounding.pop(event.data["order"], None)
 
 
-def _emergency(board: Board, verb: str, event: Happening) -> None:
+def _emergency(board: Board, verb: str, event: RecordedEvent) -> None:
     if verb == "declared":
         board.emergencies[event.data["emergency"]] = {"title": emergency_name(event), "declared_at": event.at}
-    if (call := board.emergencies.get(event.data["emergency"])) is None:
+    call = board.emergencies.get(event.data["emergency"])
+    if call is None:
         return
     if "report" in event.data:  # A measure's data names the team, and not the caller.
         call.update(event.data)
@@ -131,7 +135,7 @@ def _emergency(board: Board, verb: str, event: Happening) -> None:
         call[f"{verb}_at"] = event.at
 
 
-def _rescue(board: Board, verb: str, event: Happening) -> None:
+def _rescue(board: Board, verb: str, event: RecordedEvent) -> None:
     board.inside[event.data["measure"]] = dict(event.data)
     if verb == "exited":
         del board.inside[event.data["measure"]]

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
 from incidents.review.replay import episodes
-from incidents.review.replay.performances import DELIVERED, Performance
-from incidents.review.replay.record import Happening, Record, duration
+from incidents.review.replay.performances import DELIVERED, OrderRecord
+from incidents.review.replay.record import Record, duration
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,10 @@ class Interval:
         return "not recorded" if self.seconds is None else duration(self.seconds)
 
 
-def intervals(record: Record, orders: Sequence[Performance]) -> list[Interval]:
+def intervals(record: Record, orders: Sequence[OrderRecord]) -> list[Interval]:
     found = list(_of_evacuations(record, orders))
     for par in episodes.roll_calls(record):
-        if not (par.end and par.end.kind == "par.superseded"):
+        if not (par.end and par.end.kind == kinds.PAR_SUPERSEDED):
             end = par.end if par.seconds is not None else None
             found.append(_between("par", "PAR, start to complete", par.opened, end, par.title))
     for call in episodes.calls(record):
@@ -42,12 +44,18 @@ def intervals(record: Record, orders: Sequence[Performance]) -> list[Interval]:
     return found
 
 
-def _of_evacuations(record: Record, orders: Sequence[Performance]) -> Iterator[Interval]:
+def _of_evacuations(record: Record, orders: Sequence[OrderRecord]) -> Iterator[Interval]:
     by_seq = {order.placed.seq: order for order in orders}
     for evacuation in episodes.evacuations(record):
-        order, label = by_seq[evacuation.order.seq], "Order to first signal"
-        if first := order.first_sound(*DELIVERED):
-            how = "confirmed by the device" if first[1].kind == "step.confirmed" else "sent, with no receipt"
+        order = by_seq[evacuation.order.seq]
+        label = "Order to first signal"
+        first = order.first_sound(*DELIVERED)
+        if first:
+            how = (
+                "confirmed by the device"
+                if first[1].kind == kinds.STEP_CONFIRMED
+                else "sent, with no receipt"
+            )
             how += " (simulated)" if order.lanes[first[1].data["output"]].is_simulated else ""
             yield Interval("first_signal", label, first[0], (order.placed.seq, first[1].seq), how)
         elif first := order.first_sound("manual"):
@@ -56,11 +64,13 @@ def _of_evacuations(record: Record, orders: Sequence[Performance]) -> Iterator[I
             yield Interval("first_by_hand", label, first[0], seqs, "at most: confirmed by hand")
         else:
             yield Interval("first_signal", label, None, (order.placed.seq,))
-        if evacuation.end and evacuation.end.kind == "reentry.authorised":
+        if evacuation.end and evacuation.end.kind == kinds.REENTRY_AUTHORISED:
             yield _between("reentry", "Order to re-entry", order.placed, evacuation.end)
 
 
-def _between(key: str, label: str, start: Happening, end: Happening | None, note: str = "") -> Interval:
+def _between(
+    key: str, label: str, start: RecordedEvent, end: RecordedEvent | None, note: str = ""
+) -> Interval:
     if end is None:
         return Interval(key, label, None, (start.seq,), note)
     late = "entered late" if start.is_late or end.is_late else ""

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from incidents.review.replay.record import Happening, Pinned, Record
+from evacportal.audit.recorded import RecordedEvent
+from incidents import kinds
+from incidents.review.replay.record import Pinned, Record
 from sops.signals.spec import Signal
 from sops.signals.timeline import Facts, Timeline
 
@@ -19,7 +21,7 @@ class Outcome:
     """The last word on one cue or blast on one output. `start` and `seconds` are only ever measured."""
 
     status: str
-    steps: Sequence[Happening] = ()
+    steps: Sequence[RecordedEvent] = ()
     start: float = 0
     seconds: float = 0
     doubtful: bool = False  # An attempt went unanswered, so more may have sounded than `seconds`.
@@ -42,9 +44,9 @@ class Lane:
     """One output of one order."""
 
     data: Mapping[str, Any]
-    joined: Happening | None = None
-    steps: list[Happening] = field(default_factory=list)
-    delays: list[Happening] = field(default_factory=list)
+    joined: RecordedEvent | None = None
+    steps: list[RecordedEvent] = field(default_factory=list)
+    delays: list[RecordedEvent] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -76,8 +78,8 @@ class Lane:
         return Outcome(last["status"], steps)
 
     @cached_property
-    def _by_index(self) -> dict[int, list[Happening]]:
-        found: dict[int, list[Happening]] = {}
+    def _by_index(self) -> dict[int, list[RecordedEvent]]:
+        found: dict[int, list[RecordedEvent]] = {}
         for step in self.steps:
             for index in range(step.data["index"], step.data["through"] + 1):
                 found.setdefault(index, []).append(step)
@@ -85,18 +87,18 @@ class Lane:
 
 
 @dataclass
-class Performance:
+class OrderRecord:
     number: int
-    placed: Happening
+    placed: RecordedEvent
     version: Pinned | None
     crews: Sequence[Mapping[str, Any]]  # On scene when it was ordered.
     channels: Sequence[Mapping[str, Any]]
     lanes: dict[int, Lane]
     latency: float = 0  # From the order to the start of its timeline.
-    stop: Happening | None = None
-    takeovers: list[Happening] = field(default_factory=list)
-    ended: Happening | None = None
-    voided: Happening | None = None
+    stop: RecordedEvent | None = None
+    takeovers: list[RecordedEvent] = field(default_factory=list)
+    ended: RecordedEvent | None = None
+    voided: RecordedEvent | None = None
 
     @property
     def title(self) -> str:
@@ -126,7 +128,7 @@ class Performance:
         found = [lane for lane in self.lanes.values() if not lane.is_horn]
         return sorted(found, key=lambda lane: not lane.data["primary"])
 
-    def first_sound(self, *statuses: str) -> tuple[float, Happening] | None:
+    def first_sound(self, *statuses: str) -> tuple[float, RecordedEvent] | None:
         """The first step with one of these statuses, and the seconds from the order to it."""
         steps = [
             step
@@ -138,8 +140,8 @@ class Performance:
         return (self.latency + max(first.data["offset"], 0), first) if first else None
 
 
-def performances(record: Record) -> list[Performance]:
-    found: dict[int, Performance] = {}
+def performances(record: Record) -> list[OrderRecord]:
+    found: dict[int, OrderRecord] = {}
     scene: dict[str, dict[int, Mapping[str, Any]]] = {"crew": {}, "channel": {}}
     for event in record.events:
         noun, _, verb = event.kind.partition(".")
@@ -148,46 +150,48 @@ def performances(record: Record) -> list[Performance]:
             scene[noun][key] = event.data
             if verb in {"released", "removed", "voided"}:
                 del scene[noun][key]
-        elif event.kind == "order.placed":
+        elif event.kind == kinds.ORDER_PLACED:
             lanes = {output["output"]: Lane(output) for output in event.data["outputs"]}
             crews, channels = (list(present.values()) for present in scene.values())
             version = record.versions.get(event.data["version"])
-            found[event.data["order"]] = Performance(len(found) + 1, event, version, crews, channels, lanes)
+            found[event.data["order"]] = OrderRecord(len(found) + 1, event, version, crews, channels, lanes)
         elif noun in {"order", "output", "step"} and (performance := found.get(event.data["order"])):
             _follow(performance, event)
     return list(found.values())
 
 
-def _follow(performance: Performance, event: Happening) -> None:
+def _follow(performance: OrderRecord, event: RecordedEvent) -> None:
     lane = performance.lanes.get(event.data.get("output", 0))
     match event.kind:
-        case "order.started":
+        case kinds.ORDER_STARTED:
             # With nothing to drive, the timeline counts from the order itself.
             driven = any(lane.data["device"] for lane in performance.lanes.values())
             performance.latency = max(event.data["latency"], 0) if driven else 0
-        case "order.stop_requested":
+        case kinds.ORDER_STOP_REQUESTED:
             performance.stop = event
-        case "order.voided":
+        case kinds.ORDER_VOIDED:
             performance.voided = event
-        case "order.taken_over":
+        case kinds.ORDER_TAKEN_OVER:
             performance.takeovers.append(event)
-        case "order.finished" | "order.missed":
+        case kinds.ORDER_FINISHED | kinds.ORDER_MISSED:
             performance.ended = event
-        case "output.joined":
+        case kinds.OUTPUT_JOINED:
             performance.lanes[event.data["output"]] = Lane(event.data, joined=event)
-        case "output.waiting" | "output.shifted" if lane:
+        case kinds.OUTPUT_WAITING | kinds.OUTPUT_SHIFTED if lane:
             lane.delays.append(event)
         case _ if lane and event.kind.startswith("step."):
             lane.steps.append(event)
 
 
-def _was_cut(step: Happening) -> bool:
+def _was_cut(step: RecordedEvent) -> bool:
     """A cue that Stop cut off had been going out until then."""
-    return step.kind == "step.stopped" and step.data["kind"] == "channel" and step.data["seconds"] > 0
+    return step.kind == kinds.STEP_STOPPED and step.data["kind"] == "channel" and step.data["seconds"] > 0
 
 
 def _covered(pieces: Sequence[Mapping[str, Any]]) -> float:
-    total, reach = 0.0, float("-inf")
+    total = 0.0
+    reach = float("-inf")
     for start, end in sorted((piece["offset"], piece["offset"] + piece["seconds"]) for piece in pieces):
-        total, reach = total + max(end - max(start, reach), 0), max(reach, end)
+        total = total + max(end - max(start, reach), 0)
+        reach = max(reach, end)
     return total

@@ -5,44 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, overload
 from zoneinfo import ZoneInfo
 
+from evacportal.audit.recorded import RecordedEvent
+from evacportal.audit.trail import Kind
 from evacportal.common.text import stamp
 from incidents.accountability.assessing import KINDS, assess
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.facts import voided_by
+from incidents.kinds import INCIDENT_CLOSED
 from sops.signals.spec import ProcedureSpec, Rules
 
-# A person's entry that was made this long after the fact is shown as late.
-LATE_SECONDS = 60
-
-
-@dataclass(frozen=True, slots=True)
-class Happening:
-    seq: int
-    at: datetime
-    recorded_at: datetime
-    kind: str
-    actor: str
-    actor_kind: str
-    summary: str
-    data: Mapping[str, Any]
-
-    @property
-    def is_late(self) -> bool:
-        return self.actor_kind == "person" and self.is_backdated
-
-    @property
-    def is_backdated(self) -> bool:
-        """What the portal starts after a late entry takes its time from that entry."""
-        return (self.recorded_at - self.at).total_seconds() > LATE_SECONDS
-
-    def follows(self, other: "Happening") -> bool:
-        return (self.at, self.seq) > (other.at, other.seq)
-
-    def since(self, earlier: "Happening") -> float:
-        return (self.at - earlier.at).total_seconds()
+Data = TypeVar("Data", bound=Mapping[str, Any])
 
 
 @dataclass(frozen=True)
@@ -56,12 +31,18 @@ class Pinned:
 class Record:
     """`rules` holds those in force at the opening, and then each change, with the time it took effect."""
 
-    events: Sequence[Happening]
+    events: Sequence[RecordedEvent]
     versions: Mapping[int, Pinned]
     rules: Sequence[tuple[datetime, Rules]]
     zone: ZoneInfo
 
-    def of(self, *kinds: str, **data: Any) -> list[Happening]:
+    @overload
+    def of(self, *kinds: Kind[Data], **data: Any) -> list[RecordedEvent[Data]]: ...
+
+    @overload
+    def of(self, *kinds: str, **data: Any) -> list[RecordedEvent[Any]]: ...
+
+    def of(self, *kinds: str, **data: Any) -> list[RecordedEvent[Any]]:
         """The unvoided events of these kinds; with one keyword, only those whose data has that value."""
         if data:
             ((name, value),) = data.items()
@@ -74,8 +55,8 @@ class Record:
         return next((rules for since, rules in reversed(self.rules) if since <= at), self.rules[0][1])
 
     @property
-    def closing(self) -> Happening | None:
-        return next(iter(self._by_kind.get("incident.closed", ())), None)
+    def closing(self) -> RecordedEvent | None:
+        return next(iter(self._by_kind.get(INCIDENT_CLOSED, ())), None)
 
     @cached_property
     def end(self) -> datetime:
@@ -89,7 +70,7 @@ class Record:
         return stamp(at, self.zone)
 
     @cached_property
-    def _by_kind(self) -> dict[str, list[Happening]]:
+    def _by_kind(self) -> dict[str, list[RecordedEvent]]:
         found = defaultdict(list)
         for event in self.events:
             if event.seq not in self.voided:
@@ -100,20 +81,20 @@ class Record:
     def voided(self) -> dict[int, int]:
         return voided_by(self.events)
 
-    def assessment(self, *, through: Happening | None = None, at: datetime | None = None) -> Assessment:
+    def assessment(self, *, through: RecordedEvent | None = None, at: datetime | None = None) -> Assessment:
         """From the events recorded up to `through`, and from what had happened by `at`."""
         facts = self._facts if through is None else [one for one in self._facts if one.seq <= through.seq]
         return assess(facts, at)
 
     @cached_property
-    def _facts(self) -> list[Happening]:
+    def _facts(self) -> list[RecordedEvent]:
         return self.of(*KINDS)
 
     @cached_property
-    def _indexes(self) -> dict[tuple[str, str], dict[Any, list[Happening]]]:
+    def _indexes(self) -> dict[tuple[str, str], dict[Any, list[RecordedEvent]]]:
         return {}
 
-    def _index(self, kind: str, name: str) -> dict[Any, list[Happening]]:
+    def _index(self, kind: str, name: str) -> dict[Any, list[RecordedEvent]]:
         if (kind, name) not in self._indexes:
             index = self._indexes[kind, name] = {}
             for event in self._by_kind.get(kind, ()):

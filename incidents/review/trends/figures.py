@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import F, Q
 
 from evacportal.audit import trail
+from incidents import kinds
 from incidents.models import Incident
 from incidents.review.conformance import Verdict
 from incidents.review.dossier import Dossier, open_dossier
@@ -98,7 +99,8 @@ def _add_to_its_month(figures: Figures, sign: int) -> None:
 
 
 def _figures_of(dossier: Dossier) -> Figures:
-    incident, measured = dossier.incident, [one for one in dossier.intervals if one.seconds is not None]
+    incident = dossier.incident
+    measured = [one for one in dossier.intervals if one.seconds is not None]
     return Figures(
         incident=incident,
         department_id=incident.department_id,
@@ -106,7 +108,7 @@ def _figures_of(dossier: Dossier) -> Figures:
         drill=incident.is_drill,
         through_seq=dossier.chain.head_seq,
         evacuations=len(episodes.evacuations(dossier.record)),
-        maydays=len(dossier.record.of("mayday.declared")),
+        maydays=len(dossier.record.of(kinds.MAYDAY.declared)),
         seconds={key: [round(one.seconds or 0, 3) for one in measured if one.key == key] for key in BANDS},
         deviations=sorted({row.rule for row in dossier.rows if row.verdict == Verdict.DEVIATED}),
         **dossier.counts,

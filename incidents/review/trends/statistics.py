@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Department, Membership
-from evacportal.audit import trail
+from incidents import kinds
 from incidents.review.access import READERS
 from incidents.review.conformance import RULES
 from incidents.review.models import CorrectiveAction, Tally
@@ -123,7 +123,7 @@ def record_export(departments: Sequence[Department], first: date, last: date, *,
     summary = f"Statistics were exported, for {first:%B %Y} to {last:%B %Y}."
     for agency in sorted(agencies):
         with transaction.atomic():
-            trail.record(agency, actor, "export.made", summary, {"name": "statistics"})
+            kinds.EXPORT_MADE.record(agency, actor, summary, {"name": "statistics"})
 
 
 def months_from(first: date, last: date) -> list[date]:
@@ -145,7 +145,8 @@ def _overdue_acknowledgements(departments: Sequence[Department]) -> dict[int, in
     """Of people who can sign in, and versions that have been in force for READING_DAYS."""
     ids = [department.pk for department in departments]
     owners = {*ids, *(department.commission_id for department in departments)}
-    versions, replaced = defaultdict(list), set()
+    versions = defaultdict(list)
+    replaced = set()
     rows = Version.objects.in_force().filter(procedure__agency__in=owners)
     for pk, procedure, agency, parent, since in rows.values_list(
         "pk", "procedure", "procedure__agency", "procedure__parent", "effective_from"
@@ -158,10 +159,8 @@ def _overdue_acknowledgements(departments: Sequence[Department]) -> dict[int, in
     # Sets, and not a join: SQLite would try every department for every acknowledgement.
     members = Membership.objects.filter(agency__in=ids, user__is_active=True)
     signed = Acknowledgement.objects.filter(version__in=[pk for own in versions.values() for pk, _ in own])
-    people, read = (
-        _users_by(members.values_list("agency", "user")),
-        _users_by(signed.values_list("version", "user")),
-    )
+    people = _users_by(members.values_list("agency", "user"))
+    read = _users_by(signed.values_list("version", "user"))
     return {
         department.pk: sum(
             len(people[department.pk] - read[pk])

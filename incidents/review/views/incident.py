@@ -20,6 +20,7 @@ from evacportal.audit import keys, patrol
 from evacportal.audit.models import Chain, Event
 from evacportal.audit.reading import politely
 from evacportal.audit.signing import fingerprint
+from incidents import kinds
 from incidents.accountability.facts import voided_by
 from incidents.models import Incident
 from incidents.orders.audio import clips_of
@@ -29,7 +30,7 @@ from incidents.review.dossier import Dossier, happening, open_dossier, pinned_ve
 from incidents.review.forms import TOPICS, MomentForm, TrailForm
 from incidents.review.media import chart, playback
 from incidents.review.replay import board, seqs
-from incidents.review.replay.performances import Performance
+from incidents.review.replay.performances import OrderRecord
 
 SECTIONS_PER_PAGE = 12
 EVENTS_PER_PAGE = 100
@@ -52,7 +53,8 @@ def show(
 @require_safe
 def conformance_page(request: HttpRequest, pk: int) -> HttpResponse:
     incident = access.incident_for(user_of(request), pk)
-    dossier, verdict = open_dossier(incident), request.GET.get("verdict", "")
+    dossier = open_dossier(incident)
+    verdict = request.GET.get("verdict", "")
     if dossier.broken:
         patrol.alarm(dossier.broken)
     verdict = verdict if verdict in list(Verdict) else ""
@@ -78,7 +80,7 @@ def _sections(dossier: Dossier, sections: list[tuple[str, list[Row]]]) -> Iterat
         yield section | (_order(orders[title]) if title in orders else {})
 
 
-def _order(order: Performance) -> dict[str, Any]:
+def _order(order: OrderRecord) -> dict[str, Any]:
     return {
         "placed": order.placed,
         "chart": chart.svg(order),
@@ -91,27 +93,27 @@ def _order(order: Performance) -> dict[str, Any]:
 @require_safe
 def trail_page(request: HttpRequest, pk: int) -> HttpResponse:
     incident = access.incident_for(user_of(request), pk)
-    events, filters, moment = (
-        Event.objects.filter(chain=incident.chain_id),
-        TrailForm(request.GET),
-        MomentForm(request.GET),
-    )
+    events = Event.objects.filter(chain=incident.chain_id)
+    filters = TrailForm(request.GET)
+    moment = MomentForm(request.GET)
     with timezone.override(incident.department.zone):
         moment.is_valid()
     filters.is_valid()
-    wanted, shown = filters.cleaned_data, events
+    wanted = filters.cleaned_data
+    shown = events
     if wanted.get("topic"):
         shown = shown.filter(reduce(or_, (Q(kind__startswith=start) for start in TOPICS[wanted["topic"]])))
-    if words := wanted.get("q"):
+    words = wanted.get("q")
+    if words:
         shown = shown.filter(Q(summary__icontains=words) | Q(actor__icontains=words) | Q(kind=words))
     if wanted.get("events"):
         shown = shown.filter(seq__in=wanted["events"])
     page = Paginator(shown, EVENTS_PER_PAGE).get_page(request.GET.get("page"))
     corrections = [
-        event.readable_data | {"seq": event.seq} for event in events.filter(kind="entry.corrected")
+        event.readable_data | {"seq": event.seq} for event in events.filter(kind=kinds.ENTRY_CORRECTED)
     ]
     corrected = {correction.get("corrects"): correction["seq"] for correction in corrections}
-    voided = voided_by(map(happening, events.filter(Q(kind__endswith=".voided") | Q(kind="par.revised"))))
+    voided = voided_by(map(happening, events.filter(Q(kind__endswith=".voided") | Q(kind=kinds.PAR_REVISED))))
     context = {
         "filters": filters,
         "moment": moment,

@@ -71,7 +71,8 @@ def findings_page(request: HttpRequest, pk: int) -> HttpResponse:
 def finding_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     finding = access.row_for(user, Finding.objects.select_related("incident__department"), pk)
-    incident, steps = finding.incident, list(finding.corrective_actions.all())
+    incident = finding.incident
+    steps = list(finding.corrective_actions.all())
     bound, result = _perform(request, _finding_tasks(finding, steps))
     if result:
         return redirect(request.path)

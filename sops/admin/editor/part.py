@@ -11,21 +11,7 @@ from django.utils.text import slugify
 from evacportal.common.errors import Invalid
 from sops.models import Recording, Version, with_commissions
 from sops.signals import format1
-from sops.signals.spec import Authority, ProcedureSpec, Purpose
-
-AUTHORITIES = [
-    (Authority.INCIDENT_COMMANDER.value, "Incident commander"),
-    (Authority.SAFETY_OFFICER.value, "Safety officer"),
-    (Authority.OFFICER.value, "Any officer"),
-    (Authority.ANY_MEMBER.value, "Any member"),
-]
-PURPOSES = [
-    (Purpose.EVACUATION.value, "Evacuation"),
-    (Purpose.MAYDAY.value, "MAYDAY"),
-    (Purpose.URGENT.value, "Urgent message"),
-    (Purpose.MAYDAY_CLEARED.value, "MAYDAY cleared"),
-    (Purpose.ROUTINE.value, "Routine message"),
-]
+from sops.signals.spec import ProcedureSpec
 
 
 class PlainForm(forms.Form):
@@ -122,7 +108,9 @@ class Part:
     rows: Any = None
 
     def __init__(self, version: Version, data: QueryDict | None = None, key: str = "") -> None:
-        self.version, self.saved, self.key = version, version.spec, key
+        self.version = version
+        self.saved = version.spec
+        self.key = key
         self.build(data)
 
     def build(self, data: QueryDict | None) -> None:

@@ -5,12 +5,10 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from sops.admin.editor.fields import declaring
 from sops.admin.editor.part import (
-    AUTHORITIES,
-    PURPOSES,
     Part,
     PlainForm,
-    figure,
     figures,
     fresh_key,
     in_saved_order,
@@ -20,24 +18,21 @@ from sops.admin.editor.part import (
     rows_of,
     some_of,
     tick,
-    words,
 )
 from sops.signals import assumptions, describe, limits
-from sops.signals.spec import Authority, HornPattern, ProcedureSpec, Purpose, Radio, RadioStep, Signal
+from sops.signals.keys import keys_of
+from sops.signals.spec import (
+    UNTIL_STOPPED,
+    Authority,
+    HornPattern,
+    ProcedureSpec,
+    Purpose,
+    Radio,
+    RadioStep,
+    Signal,
+)
 from sops.signals.tones import tones_of
 
-CHANNELS = [
-    ("all", "All of the incident's channels"),
-    ("primary", "The primary channel only"),
-    ("primary_then_all", "The primary first, then all"),
-]
-STARTS = [
-    ("with_order", "With the order"),
-    ("with_message", "With the message"),
-    ("after_message", "After the message"),
-    ("after_radio", "After the radio"),
-]
-SOUNDED_BY = [("all", "All units"), ("engines", "Engines"), ("designated", "Designated units")]
 NEW = Signal(
     "",
     "",
@@ -48,51 +43,27 @@ NEW = Signal(
 )
 
 
+@declaring(Signal)
 class SignalForm(PlainForm):
-    name = words("Name", "The words on the dispatcher's button.")
-    purpose = one_of("What it means", PURPOSES, "This sets its priority, and which rules follow it.")
-    ordered_by = some_of("Who may order it", AUTHORITIES)
-    command_confirms = tick("If someone else starts it, Command then confirms it")
-    prompt = words(
-        "Words for a person to say", "Shown on the console, and never spoken by the system.", rows=2
-    )
-    key = words("Key", "Names the signal in the API. Left empty, it is made from the name.", size=20)
-    assumed = some_of("Values that your document does not give")
-
-    radio = tick("Radio")
-    radio_plays = figure("Plays in all")
-    radio_pause = figure("Pause between (s)")
-    radio_channels = one_of("Channels", CHANNELS)
-
-    horn = tick("Horns")
-    horn_blasts = words("Blasts (s)", "Such as 3, 3, 10.", autocomplete="off", size=14)
-    horn_gap = figure("Gap between (s)")
-    horn_cycles = figure("Times")
+    assumed = some_of(keys_of(Signal)["assumed"].label)
     horn_endless = tick(
         f"Repeat the pattern until stopped, for {limits.SIGNAL_SECONDS // 60} minutes at most"
     )
-    horn_rest = figure("Rest between (s)")
-    horn_starts = one_of("Starts", STARTS)
-    horn_sounded_by = one_of("Sounded by", SOUNDED_BY)
-    horn_silence = figure("Silence before a repeat (s)")
-    horn_instrument = words("Instrument", size=14)
 
 
+@declaring(RadioStep)
 class StepForm(PlainForm):
     kind = forms.ChoiceField(choices=[("tone", "Tone"), ("say", "Message")], widget=forms.HiddenInput)
     origin = forms.IntegerField(required=False, widget=forms.HiddenInput)  # Its place when the page opened.
-    tone = one_of("Tone")
-    seconds = figure("Seconds")
-    name = words("Local name", placeholder="Optional", size=12)
-    say = words("Message", rows=2)
-    recording = one_of("Voice")
-    times = figure("Times")
+    tone = one_of(keys_of(RadioStep)["tone"].label)
 
     def __init__(self, *args: Any, choices: dict[str, Any], **options: Any) -> None:
         super().__init__(*args, **options)
         for name, offered in choices.items():
             self.offer(name, offered)
-        self.fields["seconds"].initial, self.fields["times"].initial = 3, 1
+        self.fields["seconds"].initial = 3
+        self.fields["times"].initial = 1
+        self.fields["name"].widget.attrs["placeholder"] = "Optional"
 
     def as_data(self) -> dict[str, Any]:
         typed = self.cleaned_data
@@ -134,7 +105,7 @@ class SignalPart(Part):
     def write(self, content: dict[str, Any]) -> None:
         typed = self.form.cleaned_data
         self.steps = ordered(self.rows)
-        signal = {name: typed[name] for name in ("name", "purpose", "command_confirms", "prompt")}
+        signal = {name: typed[name] for name in keys_of(Signal) if name not in ("radio", "horn", "assumed")}
         signal["key"] = typed["key"] or fresh_key(typed["name"], self.other_keys, "signal")
         signal["ordered_by"] = in_saved_order(
             typed["ordered_by"], self.signal.ordered_by if self.signal else ()
@@ -143,12 +114,13 @@ class SignalPart(Part):
             signal["radio"] = _under("radio_", typed) | {"steps": [step.as_data() for step in self.steps]}
         if typed["horn"]:
             signal["horn"] = horn = _under("horn_", typed) | {"blasts": figures(typed["horn_blasts"])}
-            horn["cycles"] = "until_stopped" if horn.pop("endless") else horn["cycles"]
+            horn["cycles"] = UNTIL_STOPPED if horn.pop("endless") else horn["cycles"]
         content.setdefault("signals", [])[self.place : self.place + 1] = [signal]
 
     def spec(self) -> ProcedureSpec | None:
         """The marks of assumed values follow their steps, and go when their values do."""
-        if not (spec := super().spec()):
+        spec = super().spec()
+        if not spec:
             return None
         signal = spec.signals[self.place]
         places = {str(step.cleaned_data["origin"]): str(place) for place, step in enumerate(self.steps)}

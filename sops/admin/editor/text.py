@@ -2,20 +2,19 @@ from typing import Any
 
 from django.http import QueryDict
 
+from sops.admin.editor.fields import declaring
 from sops.admin.editor.part import Part, PlainForm, initial_of, ordered, rows_of, words
 from sops.library import prose
+from sops.signals.spec import ProcedureSpec
 
 
+@declaring(ProcedureSpec)
 class TextForm(PlainForm):
-    number = words("Number", size=12)
-    title = words("Title")
-    category = words("Category", list="categories")
-    related = words(
-        "Related procedures",
-        "One on each line. One that starts with a number in the library is linked.",
-        rows=3,
-    )
     reason = words("What changed, and why", "Reviewers and members see this above the text.", rows=3)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["category"].widget.attrs["list"] = "categories"
 
 
 class SectionForm(PlainForm):

@@ -2,29 +2,17 @@ from typing import Any
 
 from django.http import QueryDict
 
-from sops.admin.editor.part import Part, PlainForm, figure, figures, fresh_key, initial_of, one_of, words
-from sops.signals import limits
+from sops.admin.editor.fields import declaring
+from sops.admin.editor.part import Part, PlainForm, figures, fresh_key, initial_of
 from sops.signals.spec import Tone, ToneShape
 from sops.signals.tones import tones_of
 
-SHAPES = [
-    (ToneShape.STEADY.value, "Steady: one pitch"),
-    (ToneShape.ALTERNATING.value, "Alternating between pitches"),
-    (ToneShape.PULSED.value, "Pulsed: one pitch, on and off"),
-    (ToneShape.SWEEP.value, "Sweeping between pitches"),
-    (ToneShape.RECORDING.value, "A recording, from a WAV file"),
-]
 NEW = Tone("", ToneShape.ALTERNATING, (1200, 900))
 
 
+@declaring(Tone)
 class ToneForm(PlainForm):
-    name = words("Name", "What your dispatchers call it.")
-    shape = one_of("Kind of sound", SHAPES)
-    frequencies = words(
-        "Pitches (Hz)", f"From {limits.LOWEST_HERTZ} to {limits.HIGHEST_HERTZ}, with commas between."
-    )
-    segment = figure("Seconds on each")
-    recording = one_of("Recording", help_text="It is looped or cut to the length that a signal gives it.")
+    pass
 
 
 class TonePart(Part):

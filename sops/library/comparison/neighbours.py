@@ -50,9 +50,8 @@ def _different_evacuations(offered: dict[str, list[Offered]]) -> Iterator[Confli
         # A department's first evacuation signal is its main one.
         for spec, signal in [entry for entry in entries if entry[1].purpose is Purpose.EVACUATION][:1]:
             horn = signal.horn
-            horns[describe.pattern(horn) + " on sirens" * _is_siren(horn) if horn else "no horn"].append(
-                department
-            )
+            pattern = describe.pattern(horn) if horn else "no horn"
+            horns[f"{pattern} on sirens" if horn and _is_siren(horn) else pattern].append(department)
             tones[describe.listed(_tone_sounds(spec, signal)) or "no tone"].append(department)
     for part, groups in (("horns", horns), ("tones", tones)):
         if len(groups) > 1:
@@ -80,7 +79,8 @@ def _sounds(spec: ProcedureSpec, signal: Signal) -> list[str]:
 
 
 def _tone_sounds(spec: ProcedureSpec, signal: Signal) -> list[str]:
-    tones, steps = tones_of(spec), signal.radio.steps if signal.radio else ()
+    tones = tones_of(spec)
+    steps = signal.radio.steps if signal.radio else ()
     return list(dict.fromkeys(_tone_sound(tones[step.tone]) for step in steps if step.tone))
 
 

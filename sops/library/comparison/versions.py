@@ -36,7 +36,8 @@ def changes(old: ProcedureSpec, new: ProcedureSpec) -> list[Change]:
 
 
 def _rule_changes(old: Rules, new: Rules) -> list[str]:
-    lists_before, lists_after = describe.checklists(old), describe.checklists(new)
+    lists_before = describe.checklists(old)
+    lists_after = describe.checklists(new)
     before, after = (
         {line.label: line.text for line in describe.rules(rules) if line.label not in lists_before}
         for rules in (old, new)
@@ -51,7 +52,8 @@ def _rule_changes(old: Rules, new: Rules) -> list[str]:
 
 def _differences(before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
     for label in {**before, **after}:
-        was, now = before.get(label) or "none", after.get(label) or "none"
+        was = before.get(label) or "none"
+        now = after.get(label) or "none"
         if was != now:
             yield f"{label}: {was} → {now}"
 

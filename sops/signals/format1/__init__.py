@@ -13,9 +13,9 @@ from evacportal.common.decoding import decode_text
 from evacportal.common.errors import Invalid, TooLarge
 from sops.signals import audio, limits
 from sops.signals.format1.document import Document
-from sops.signals.format1.schema import PROCEDURE, UNTIL_STOPPED
+from sops.signals.format1.schema import PROCEDURE
 from sops.signals.format1.values import Faults, shown
-from sops.signals.spec import ProcedureSpec
+from sops.signals.spec import UNTIL_STOPPED, ProcedureSpec
 from sops.signals.tones import recordings_cited
 
 __all__ = ["dump", "from_data", "load", "load_with_recordings", "recordings_in", "to_data"]
@@ -66,7 +66,8 @@ def to_data(spec: ProcedureSpec) -> dict[str, Any]:
 def dump(spec: ProcedureSpec, recordings: Mapping[str, bytes] | None = None) -> str:
     """The file. It loads again only if `recordings` holds each one that the procedure cites."""
     data = to_data(spec)
-    if held := sorted(recordings_cited(spec) & set(recordings or ())):
+    held = sorted(recordings_cited(spec) & set(recordings or ()))
+    if held:
         assert recordings is not None
         data["recordings"] = {digest: base64.encodebytes(recordings[digest]).decode() for digest in held}
     return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110)

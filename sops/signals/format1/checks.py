@@ -90,7 +90,8 @@ def horn(horn: HornPattern) -> Found:
         yield "gap", _NOT_ZERO
     if horn.cycles != 1 and not horn.rest:
         yield "rest", _NOT_ZERO
-    if (blasts := len(horn.blasts) * (horn.cycles or 1)) > limits.BLASTS:
+    blasts = len(horn.blasts) * (horn.cycles or 1)
+    if blasts > limits.BLASTS:
         yield "cycles", f"That makes {blasts} blasts, and the limit is {limits.BLASTS}."
 
 
@@ -106,7 +107,8 @@ def signal(signal: Signal) -> Found:
     for index, path in enumerate(signal.assumed):
         if not _names_a_value(signal, path):
             yield f"assumed.{index}", f"{shown(path)} is no value of this signal. Write a path like horn.gap."
-    if (seconds := uncut_seconds(signal, SAMPLE_FACTS)) > limits.SIGNAL_SECONDS:
+    seconds = uncut_seconds(signal, SAMPLE_FACTS)
+    if seconds > limits.SIGNAL_SECONDS:
         path = "horn.cycles" if signal.horn and signal.horn.cycles != 1 else ""
         path = path or ("radio.plays" if signal.radio else "horn.blasts")
         yield path, f"The signal would last {seconds:.0f} s, and the limit is {limits.SIGNAL_SECONDS} s."

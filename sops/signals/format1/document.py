@@ -119,7 +119,8 @@ def _refusal(event: Any, path: str, message: str) -> Invalid:
 
 
 def _broken(error: yaml.MarkedYAMLError, text: str) -> Invalid:
-    lines, opened = text.split("\n"), error.context_mark
+    lines = text.split("\n")
+    opened = error.context_mark
     line = min(error.problem_mark.line if error.problem_mark else 0, len(text.rstrip().split("\n")) - 1)
     message = f"Line {line + 1}: This is not valid YAML: {error.problem}"
     if error.context and opened and opened.line != line:

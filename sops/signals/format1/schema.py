@@ -1,122 +1,84 @@
-"""Every key of format 1, and how its value is read."""
+"""The reader of format 1, made from the keys that `sops.signals.spec` declares."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sops.signals import limits, spec
+from sops.signals import keys, spec
 from sops.signals.format1 import checks
-from sops.signals.format1.values import Faults, Text, choice, digest, flag, key_of, many, number, record, slug
-
-UNTIL_STOPPED = "until_stopped"
-
-_NAME = Text(100)
-_INSTRUCTION = Text(1000)
-_PAUSE = number(limits.SHORTEST_SECONDS, limits.PAUSE_SECONDS, "s", or_zero=True)
-_AUTHORITIES = many(choice(spec.Authority), 10, distinct=True)
-_PURPOSES = many(choice(spec.Purpose), 10, distinct=True)
-_ITEMS = many(record(spec.Item, key=slug, label=Text(300)), 40)
-
-
-def _cycles(value: Any) -> int | None:
-    if key_of(value) == UNTIL_STOPPED:
-        return None
-    try:
-        return number(1, limits.BLASTS, whole=True)(value)
-    except Faults as error:
-        raise Faults(f"{error.found[0][1]} It may also be {UNTIL_STOPPED}.") from None
-
-
-_TONE = record(
-    spec.Tone,
-    checks.tone,
-    key=slug,
-    name=_NAME,
-    shape=choice(spec.ToneShape),
-    frequencies=many(number(limits.LOWEST_HERTZ, limits.HIGHEST_HERTZ, "Hz"), 8),
-    segment=number(0.02, 5, "s"),
-    recording=digest,
-)
-_STEP = record(
-    spec.RadioStep,
-    checks.step,
-    tone=slug,
-    seconds=number(limits.SHORTEST_SECONDS, limits.TONE_SECONDS, "s", or_zero=True),
-    say=Text(limits.MESSAGE_CHARACTERS),
-    times=number(1, limits.TIMES, whole=True),
-    name=_NAME,
-    recording=digest,
-)
-_RADIO = record(
-    spec.Radio,
-    checks.radio,
-    steps=many(_STEP, limits.STEPS),
-    plays=number(1, limits.PLAYS, whole=True),
-    pause=_PAUSE,
-    channels=choice(spec.ChannelOrder),
-)
-_HORN = record(
-    spec.HornPattern,
-    checks.horn,
-    blasts=many(number(limits.SHORTEST_SECONDS, limits.BLAST_SECONDS, "s"), limits.BLASTS_PER_CYCLE),
-    gap=_PAUSE,
-    cycles=_cycles,
-    rest=_PAUSE,
-    starts=choice(spec.HornStart),
-    sounded_by=choice(spec.SoundedBy),
-    silence=_PAUSE,
-    instrument=Text(60),
-)
-_SIGNAL = record(
-    spec.Signal,
-    checks.signal,
-    key=slug,
-    name=_NAME,
-    ordered_by=_AUTHORITIES,
-    purpose=choice(spec.Purpose),
-    radio=_RADIO,
-    horn=_HORN,
-    prompt=Text(limits.MESSAGE_CHARACTERS),
-    command_confirms=flag,
-    assumed=many(Text(60), 100, distinct=True),
-)
-_RULES = record(
-    spec.Rules,
-    checks.rules,
-    radio_silence=record(spec.SilenceRule, starts_on=_PURPOSES, until=choice(spec.SilenceEnd)),
-    par=record(
-        spec.ParRule,
-        triggers=_PURPOSES,
-        order=choice(spec.ParOrder),
-        interval_minutes=number(1, 240, "min", whole=True),
-        note_in_cad=flag,
-        instruction=_INSTRUCTION,
-    ),
-    mayday=record(
-        spec.MaydayRule,
-        checks.mayday,
-        report_fields=_ITEMS,
-        checklist=_ITEMS,
-        when_missing=flag,
-        risk_assessment=flag,
-        backup_team=flag,
-        team_name=Text(40),
-        clear_signal=slug,
-        pass_alarm_seconds=number(1, 600, "s", whole=True),
-        instruction=_INSTRUCTION,
-    ),
-    reentry=record(spec.ReentryRule, authority=_AUTHORITIES, instruction=_INSTRUCTION),
-    evacuation_checklist=_ITEMS,
+from sops.signals.format1.values import (
+    Faults,
+    Reader,
+    Text,
+    choice,
+    digest,
+    flag,
+    key_of,
+    many,
+    number,
+    record,
+    slug,
 )
 
+# What must hold between the values of one set of keys.
+_CHECKS: dict[type, Callable[[Any], checks.Found]] = {
+    spec.Tone: checks.tone,
+    spec.RadioStep: checks.step,
+    spec.Radio: checks.radio,
+    spec.HornPattern: checks.horn,
+    spec.Signal: checks.signal,
+    spec.MaydayRule: checks.mayday,
+    spec.Rules: checks.rules,
+    spec.ProcedureSpec: checks.procedure,
+}
 
-def _signals(value: Any) -> tuple[spec.Signal, ...]:
-    signals = many(_SIGNAL, limits.SIGNALS)(value)
-    written = value if isinstance(value, list | tuple) else [value]
-    return tuple(
-        signal if _states_purpose(entry) else replace(signal, purpose=_likely_purpose(signal, index))
-        for index, (signal, entry) in enumerate(zip(signals, written, strict=True))
-    )
+
+def reader_of(value: keys.Value) -> Reader:
+    match value:
+        case keys.Words():
+            return Text(value.most, value.lines)
+        case keys.Slug():
+            return slug
+        case keys.Digest():
+            return digest
+        case keys.Flag():
+            return flag
+        case keys.Number():
+            read = number(value.least, value.most, value.unit, whole=value.whole, or_zero=value.or_zero)
+            return _or_word(read, value.or_word) if value.or_word else read
+        case keys.Choice():
+            return choice(value.options)
+        case keys.Many():
+            read = many(reader_of(value.of), value.most, distinct=value.distinct)
+            return _with_purposes(read) if value.of == keys.Group(spec.Signal) else read
+        case keys.Group():
+            readers = {name: reader_of(key.value) for name, key in keys.keys_of(value.of).items()}
+            return record(value.of, _CHECKS.get(value.of), **readers)
+
+
+def _or_word(read_number: Reader, word: str) -> Reader:
+    def read(value: Any) -> Any:
+        if key_of(value) == word:
+            return None
+        try:
+            return read_number(value)
+        except Faults as error:
+            raise Faults(f"{error.found[0][1]} It may also be {word}.") from None
+
+    return read
+
+
+def _with_purposes(read_signals: Reader) -> Reader:
+    """A file may leave a signal's purpose out."""
+
+    def read(value: Any) -> tuple[spec.Signal, ...]:
+        written = value if isinstance(value, list | tuple) else [value]
+        return tuple(
+            signal if _states_purpose(entry) else replace(signal, purpose=_likely_purpose(signal, index))
+            for index, (signal, entry) in enumerate(zip(read_signals(value), written, strict=True))
+        )
+
+    return read
 
 
 def _states_purpose(entry: Mapping[str, Any]) -> bool:
@@ -131,15 +93,4 @@ def _likely_purpose(signal: spec.Signal, index: int) -> spec.Purpose:
     return spec.Purpose.EVACUATION if index == 0 or signal.horn else spec.Purpose.ROUTINE
 
 
-PROCEDURE = record(
-    spec.ProcedureSpec,
-    checks.procedure,
-    number=Text(40),
-    title=Text(200),
-    text=Text(limits.TEXT_CHARACTERS, lines=True),
-    category=_NAME,
-    related=many(Text(200), 50, distinct=True),
-    tones=many(_TONE, limits.TONES),
-    signals=_signals,
-    rules=_RULES,
-)
+PROCEDURE = reader_of(keys.Group(spec.ProcedureSpec))

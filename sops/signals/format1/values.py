@@ -121,7 +121,8 @@ def many(item: Reader, most: int, *, distinct: bool = False) -> Reader:
         values = value if isinstance(value, list | tuple) else [value]
         if len(values) > most:
             raise Faults(f"This lists {len(values):,} entries, and the limit is {most}.")
-        items, faults = [], []
+        items = []
+        faults = []
         for index, entry in enumerate(values):
             try:
                 if _blank(entry):
@@ -145,7 +146,8 @@ def record(
     def read(value: Any) -> Any:
         if not isinstance(value, Mapping):
             raise Faults(f"This must be a set of keys ({', '.join(readers)}), not {shown(value)}.")
-        values, faults = {}, []
+        values = {}
+        faults = []
         for written, entry in value.items():
             key = key_of(written)
             try:

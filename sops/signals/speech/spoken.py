@@ -31,7 +31,8 @@ def spoken(text: str, pronunciations: Mapping[str, str] | None = None) -> str:
     """
     if len(text) > MOST_CHARACTERS:
         return ""
-    letters, text = sum(map(str.isalpha, text)), _plain(text)
+    letters = sum(map(str.isalpha, text))
+    text = _plain(text)
     if sum(map(str.isalpha, text)) < letters / 2:  # It is in a script that the voices do not know.
         return ""
     lowered = text.lower()
@@ -106,7 +107,8 @@ def _at(tokens: list[str], index: int) -> str:
 
 def _follows_name(tokens: list[str], index: int) -> bool:
     """Whether "St" or "Dr" comes after a street's name, and so is no saint or doctor."""
-    before, after = _at(tokens, index - 1), _at(tokens, index + 1).lower()
+    before = _at(tokens, index - 1)
+    after = _at(tokens, index + 1).lower()
     if before.lower() in lexicon.DIRECTIONS:  # "1400 E St NW", but "20 N St Paul St".
         return after in ("", ",", ".", *lexicon.DIRECTIONS, *lexicon.NOT_NAMES)
     if not before or before.isdigit() or before.lower() in lexicon.NOT_NAMES:
@@ -117,7 +119,9 @@ def _follows_name(tokens: list[str], index: int) -> bool:
 
 
 def _word(tokens: list[str], index: int) -> str:
-    token, before, after = tokens[index], _at(tokens, index - 1), _at(tokens, index + 1)
+    token = tokens[index]
+    before = _at(tokens, index - 1)
+    after = _at(tokens, index + 1)
     word = token.lower()
     if token[0] == "\ue000":
         return token[1:-1]

@@ -10,9 +10,9 @@ from django.utils import timezone
 from evacportal.agencies.access import SYSTEM
 from evacportal.common.errors import Conflict, Invalid
 from sops import actions, examples
-from sops.library import presenting
+from sops.library import playbook, presenting
 from sops.library.playbook import playbook_for, playbook_of, pronunciations_for
-from sops.models import Notice, Procedure, Pronunciation
+from sops.models import Notice, Procedure, Pronunciation, Version
 from tests.sops.library.helpers import by, plain, with_horn
 from tests.sops.support import approved, draft, put_in_force
 
@@ -86,6 +86,25 @@ def test_a_variant_stands_in_for_its_parent_in_that_department_alone_until_retir
 
     actions.retire_version(variant, actor=SYSTEM, text="Back to the county's.")
     assert blasts(cast.department) == (60,)
+
+
+def test_the_playbooks_own_sql_finds_the_versions_that_bind_a_department(cast):
+    _, variant = varied(cast)
+    today = timezone.localdate()
+    put_in_force(cast.department, "gloucester")
+    put_in_force(cast.neighbour, "mabas-5")
+    actions.issue_version(
+        approved(draft(cast.commission, "queen-annes")), actor=SYSTEM, effective_on=today + timedelta(3)
+    )
+    actions.retire_version(variant, actor=SYSTEM, text="Back.", effective_on=today + timedelta(6))
+    seen = set()
+    for days in (-1, 0, 4, 7):
+        at = timezone.now() + timedelta(days)
+        for agency in (cast.commission, cast.department, cast.neighbour, cast.elsewhere):
+            binding = playbook.performable(Version.objects.binding(agency, at))
+            assert playbook.playbook_for(agency, at).version_ids == tuple(one.pk for one in binding)
+            seen.add(tuple(binding))
+    assert len(seen) == 7
 
 
 def test_a_withdrawn_variant_does_not_stop_the_commission_from_forbidding_variants(cast):

@@ -15,7 +15,8 @@ class Command(BaseCommand):
         for shard in copies.SHARDS:
             checking.check_shard(shard, outcome)
         faults = [str(broken) for broken in outcome.breaks]
-        if lifted := guards.missing():
+        lifted = guards.missing()
+        if lifted:
             faults.append(f"These triggers are gone: {', '.join(lifted)}. “evacportal migrate” lays them.")
         if faults:
             raise CommandError("\n".join(["The record is not intact.", *faults]))

@@ -41,7 +41,8 @@ class Command(BaseCommand):
         parser.add_argument("--data", metavar="DIR", help="The data folder (default: ./evacportal-data)")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if found := installation.current():
+        found = installation.current()
+        if found:
             installation.refuse_unless_kind(found, demo=False)
             raise Conflict(f"{installation.location()} is already set up; start it with `evacportal serve`.")
         interactive = sys.stdin.isatty() and not options["password_stdin"]
