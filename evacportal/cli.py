@@ -7,7 +7,7 @@ import sys
 from evacportal.common.errors import Refusal
 
 # These read a file and print. They must leave no data folder behind and need no database.
-STATELESS = {"rehearse", "verify", "help", "version"}
+STATELESS = {"convert", "rehearse", "verify", "help", "version"}
 # Loading the settings would put new keys into the folder that a restore needs empty.
 STATELESS |= {"restore"}
 SERVICES = {"web", "worker", "slowworker", "prepare"}
@@ -23,6 +23,7 @@ usage: evacportal COMMAND [--data DIR] ...
 
   demo        Run five example departments, with simulated horns and radios
   rehearse    Show or sound a procedure's signal
+  convert     Print a document as a procedure file, with its signals
   verify      Check exported evidence
 
   setup       Set up a real installation

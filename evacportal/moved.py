@@ -7,7 +7,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from types import ModuleType
+from importlib.util import find_spec
+from types import CodeType, ModuleType
 
 # "old.module": "new.module". A package takes its submodules along, but for those with a row of their own.
 MODULES: dict[str, str] = {
@@ -148,6 +149,7 @@ NAMES: dict[str, str] = {
     "sops.admin.editor.signal:SOUNDED_BY": "sops.retired:SOUNDED_BY",
     "sops.admin.editor.signal:STARTS": "sops.retired:STARTS",
     "sops.admin.editor.tone:SHAPES": "sops.retired:SHAPES",
+    "sops.library.presenting:RULE_NAMES": "sops.signals.describe:RULE_NAMES",
     "sops.signals.format1.schema:UNTIL_STOPPED": "sops.signals.spec:UNTIL_STOPPED",
 }
 
@@ -206,6 +208,10 @@ class _AliasLoader:
         # Imported before the blank is in `sys.modules`, where a circular import would pick it up.
         self._module = import_module(self._present)
 
+    def get_code(self, name: str) -> CodeType | None:
+        """For `python -m`."""
+        return find_spec(self._present).loader.get_code(self._present)  # type: ignore[union-attr]
+
     def exec_module(self, blank: ModuleType) -> None:
         sys.modules[blank.__name__] = self._module
 
@@ -228,6 +234,8 @@ def _forward(module: ModuleType, departed: Mapping[str, str]) -> None:
             path, _, new_name = departed[name].partition(":")
             home = import_module(path)
             return getattr(home, new_name) if new_name else home
+        if name == "__all__":  # For `import *`.
+            return [public for public in (*vars(module), *departed) if not public.startswith("_")]
         if own_getattr:
             return own_getattr(name)
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")

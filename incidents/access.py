@@ -68,7 +68,7 @@ def visible_incident(user: User, pk: int) -> Incident:
 
 
 def incident_to_signal(user: User, pk: int) -> Incident:
-    """For an order or a Stop. The gate takes 2 ms, and the incident's own operators need not wait for it."""
+    """For an order or a Stop. `visible_incident` takes 2 ms, which the incident's own operators skip."""
     for incident in sql.select(Incident, "t.id = %s", pk, related="department"):
         if user.holds(incident.department_id, *OPERATORS):
             return incident

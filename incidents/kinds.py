@@ -192,6 +192,8 @@ class Placed(OrderData):
     outputs: list[OutputData]
     given: NotRequired[bool]
     override_reason: NotRequired[str]
+    level: NotRequired[str]
+    follows: NotRequired[str]
     already_sounding: NotRequired[list[int | None]]
 
 
@@ -340,6 +342,40 @@ SILENCE_ENDED = Kind("silence.ended", SilenceEnded)
 SILENCE_VOIDED = Kind("silence.voided", SilenceVoided)
 
 
+# Hazard alerts, and ceasing work.
+
+
+class OrderNamed(OrderData):
+    name: str
+
+
+class AlertOpened(OrderNamed):
+    hazard: str
+
+
+class Receipt(OrderNamed):
+    crew: int
+    received: bool
+
+
+class AlertEnded(OrderData):
+    reason: str
+    awaited: list[str]
+
+
+class Resumed(TypedDict):
+    order: int | None
+    unaccounted: list[str]
+    override_reason: str
+
+
+ALERT_OPENED = Kind("alert.opened", AlertOpened)
+ALERT_RECEIVED = Kind("alert.received", Receipt)
+ALERT_ENDED = Kind("alert.ended", AlertEnded)
+WORK_CEASED = Kind("work.ceased", OrderNamed)
+WORK_RESUMED = Kind("work.resumed", Resumed)
+
+
 # Roll calls.
 
 
@@ -437,6 +473,7 @@ class CallData(TypedDict):
     location: str
     nature: str
     report: list[dict[str, str]]
+    word: NotRequired[str]  # The department's own, for this kind of call.
 
 
 class Declared(CallData):

@@ -61,12 +61,22 @@ class SentBack(Remarked):
     voided: list[str]
 
 
-class Approved(Remarked):
+class CautionData(TypedDict):
+    kind: str
+    text: str
+    confirmed: bool
+
+
+class Cautioned(TypedDict):
+    cautions: NotRequired[list[CautionData]]
+
+
+class Approved(Remarked, Cautioned):
     by_author: bool
     self_approval_allowed: bool
 
 
-class Issued(VersionData):
+class Issued(VersionData, Cautioned):
     effective_from: str
     supersedes: str | None
     set_aside: dict[str, Any]
@@ -74,7 +84,7 @@ class Issued(VersionData):
     self_approval_allowed: bool
 
 
-class Withdrawn(VersionData):
+class Withdrawn(VersionData, Cautioned):
     reason: str
 
 

@@ -251,6 +251,11 @@ class Version(models.Model):
         )
 
     @property
+    def confirmed_codes(self) -> set[str]:
+        """The cautions that its standing approvals accepted."""
+        return {code for review in self.approvals for code in review.confirmed}
+
+    @property
     def is_open(self) -> bool:
         return self.state in OPEN_STATES
 
@@ -292,6 +297,7 @@ class Review(models.Model):
     text = models.TextField(blank=True)
     content_hash = models.CharField(max_length=64)
     by_author = models.BooleanField(default=False)
+    confirmed = models.JSONField(default=list, blank=True, help_text="The codes of the cautions accepted.")
     void = models.BooleanField(default=False)
     at = models.DateTimeField(default=timezone.now)
 

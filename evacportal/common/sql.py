@@ -110,6 +110,8 @@ def _readers(model: type[models.Model]) -> list[tuple[int, Callable[[Any], Any]]
             readers.append((place, aware))
         elif isinstance(field, models.UUIDField):
             readers.append((place, field.to_python))
+        elif isinstance(field, models.DurationField | models.DecimalField):
+            raise TypeError(f"{field} is of a type that evacportal.common.sql cannot read. Add it here.")
     return readers
 
 

@@ -131,7 +131,7 @@ class Rtp(Wired, ChannelDriver):
         began = round(time.monotonic() / BEAT_SECONDS) * BEAT_SECONDS
         lost = 0
         first_stamp = self._epoch + int(began * RATE)  # The RTP clock runs on between transmissions.
-        # After a refusal the host has few reports left, so the first of them is believed.
+        # After a failed transmission that limit may be spent, so one ICMP error is enough.
         too_many = 1 if self._refused_last else min(LOST_PACKETS, count // 2 + 1)
         for index in range(count):
             if time.monotonic() - began - index * PACKET_SECONDS > BEHIND_SECONDS:

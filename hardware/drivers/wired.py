@@ -24,11 +24,13 @@ LONGEST_PULSE_SECONDS = 600
 
 
 def allowed_networks(simulated: bool) -> tuple[str, ...]:
-    """A drill sounds simulated devices, so the flag must never lead off this machine."""
+    """A simulated device must be on loopback, since even a silent drill sounds it."""
     return LOOPBACK if simulated else tuple(settings.DEVICE_NETWORKS)
 
 
 class Wired:
+    """The base of every driver. `wiring` is a device's stored settings, as `Device.wiring` gives them."""
+
     label: ClassVar[str]
     about: ClassVar[str]  # One sentence for whoever is choosing a driver.
     options: ClassVar[tuple[Option, ...]] = ()
@@ -46,7 +48,7 @@ class Wired:
     @classmethod
     def claims(cls, config: Mapping[str, Any], address: str) -> list[str]:
         """Names for the device that no other spelling of it can avoid. Each belongs to one department."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{cls.__name__} must say, in `claims`, what identifies its device.")
 
     def endpoint(self) -> tuple[str, int]:
         """Where to connect, checked again now. A name was looked up on saving, so no signal waits for DNS."""

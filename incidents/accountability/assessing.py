@@ -9,6 +9,7 @@ from datetime import datetime
 
 from evacportal.audit.recorded import RecordedEvent
 from incidents import kinds
+from incidents.accountability import notices
 from incidents.accountability.assessment import (
     Answered,
     Assessment,
@@ -33,6 +34,8 @@ def assess(events: Sequence[RecordedEvent], at: datetime | None = None) -> Asses
         _READS[event.kind](reader, event)
     for event in events:
         reader.note_voiding(event)
+    told = [event for event in events if event.kind in notices.KINDS and event.seq not in voided]
+    notices.read(reader.now, [event for event in told if at is None or event.at <= at])
     return reader.finish(events[-1].seq if events else 0)
 
 
@@ -286,7 +289,7 @@ class _Reader:
     def declared(self, event: RecordedEvent[kinds.CallData]) -> None:
         kind = event.data["kind"]
         self.now.calls[event.data["emergency"]] = call = Call(
-            kind, f"{CALLS[kind]} {event.data['number']}", event.at, set()
+            kind, f"{event.data.get('word') or CALLS[kind]} {event.data['number']}", event.at, set()
         )
         self._name(call, event)
         self._raise(call, event)
@@ -443,4 +446,4 @@ _VOIDINGS: tuple[str, ...] = (
     *(call.voided for call in kinds.CALLS.values()),
 )
 # Every kind of event that bears on an assessment.
-KINDS: tuple[str, ...] = (*_READS, *_VOIDINGS)
+KINDS: tuple[str, ...] = tuple(dict.fromkeys([*_READS, *_VOIDINGS, *notices.KINDS]))

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from evacportal.common.text import counted
-from sops.signals.spec import Purpose, SilenceEnd
+from sops.signals.spec import Follows, Purpose, SilenceEnd
 
 NO_UNIT_LISTED = "no unit is listed, so nobody has been counted"
+EVACUATION_STANDS = "the evacuation stands"
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,36 @@ class Quiet:
     at: datetime
 
 
+@dataclass(frozen=True)
+class Stoppage:
+    """The order to cease work that stands."""
+
+    name: str
+    at: datetime
+
+
+@dataclass
+class Alert:
+    """A hazard alert that stands. Every unit on the incident owes it an acknowledgement."""
+
+    order: int
+    name: str
+    hazard: str
+    at: datetime
+    received: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """Something that an SOP may have a signal for. `cause` is that signal's `follows`, or its purpose."""
+
+    cause: str
+    at: datetime
+    why: str
+    crew: int | None = None
+    details: dict[str, str] = field(default_factory=dict)
+
+
 @dataclass
 class Assessment:
     seq: int = 0  # The last event that it has read.
@@ -162,6 +193,9 @@ class Assessment:
     no_unit_listed: bool = False
     settled_at: datetime | None = None  # The latest moment at which a doubt ended.
     all_counted_at: datetime | None = None  # When a PAR of everyone was last completed.
+    ceased: Stoppage | None = None
+    alerts: dict[int, Alert] = field(default_factory=dict)
+    occasions: dict[tuple[str, int | None], Occasion] = field(default_factory=dict)  # The latest of each.
 
     @property
     def in_doubt(self) -> bool:
@@ -251,10 +285,28 @@ class Assessment:
     def open_calls(self, kind: str) -> list[Call]:
         return [call for call in self.calls.values() if call.kind == kind]
 
-    def bears_out(self, purpose: str) -> bool:
+    def yet_to_acknowledge(self, alert: Alert) -> list[CrewStatus]:
+        return [crew for crew in self.crews.values() if not crew.released and crew.id not in alert.received]
+
+    def objections_to(self, purpose: str, follows: str = "") -> list[str]:
+        """Why a signal that says all is well, or that can wait, would be untrue or unwelcome now."""
+        reasons = []
+        if purpose == Purpose.RESUME and self.evacuated_at:
+            reasons.append(EVACUATION_STANDS)
+        if purpose in (Purpose.MAYDAY_CLEARED, Purpose.RESUME) or follows == Follows.PAR_COMPLETE:
+            reasons += self.unaccounted
+        if follows == Follows.PAR_COMPLETE and not (reasons or self.all_counted_at):
+            reasons.append("no PAR of every unit has been completed")
+        if self.silence and (purpose == Purpose.ELAPSED_TIME or follows == Follows.SILENCE_LIFTED):
+            reasons.append("radio silence stands")
+        return reasons
+
+    def bears_out(self, purpose: str, follows: str = "") -> bool:
         """Whether a signal of this purpose would be true now."""
         if purpose == Purpose.EVACUATION:
             return self.evacuated_at is not None
         if purpose in (Purpose.MAYDAY, Purpose.URGENT):
             return bool(self.open_calls(purpose))
-        return not (purpose == Purpose.MAYDAY_CLEARED and self.in_doubt)
+        if purpose == Purpose.CEASE_WORK:
+            return self.ceased is not None
+        return not self.objections_to(purpose, follows)

@@ -64,6 +64,12 @@ class Par(models.Model):
         URGENT = "urgent"
         MAYDAY_CLEARED = "mayday_cleared"
         ROUTINE = "routine"
+        CEASE_WORK = "cease_work"
+        RESUME = "resume"
+        HAZARD_ALERT = "hazard_alert"
+        MISSING_MEMBER = "missing_member"
+        CHANNEL_CHANGE = "channel_change"
+        ELAPSED_TIME = "elapsed_time"
         INTERVAL = "interval"
         DEMAND = "demand"
         REPORT = "report"  # A count came when no PAR had been started.
@@ -155,6 +161,7 @@ class Emergency(models.Model):
 
     incident = models.ForeignKey(Incident, on_delete=models.CASCADE, related_name="emergencies")
     kind = models.CharField(max_length=12, choices=Kind)
+    word = models.CharField(max_length=24, blank=True, help_text="The department's own for its kind.")
     number = models.PositiveIntegerField(help_text="Counts those of its kind on the incident.")
     crew = models.ForeignKey(
         Crew, null=True, blank=True, on_delete=models.PROTECT, related_name="+", db_index=False
@@ -184,12 +191,13 @@ class Emergency(models.Model):
         verbose_name_plural = "emergencies"
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.number}"
+        return f"{self.word or self.get_kind_display()} {self.number}"
 
     def as_data(self) -> kinds.CallData:
         return {
             "emergency": self.pk,
             "kind": self.kind,
+            "word": self.word,
             "number": self.number,
             "crew": self.crew_id,
             "name": str(self.crew or ""),

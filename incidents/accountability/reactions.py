@@ -37,10 +37,31 @@ def order_placed(
         return _evacuate(order, offered, rules, actor, on_scene)
     if purpose == Purpose.MAYDAY_CLEARED:
         incident.emergencies.filter(kind=Purpose.MAYDAY).exclude(cleared_at=None).update(broadcast_fault="")
-    events = standing.silence_if_due(incident, purpose, rules, actor, at)
+    events = _instruct(order, actor) + standing.silence_if_due(incident, purpose, rules, actor, at)
     if standing.par_is_due(purpose, rules) and not rollcall.open_par(incident.pk):
         events += rollcall.begin(incident, purpose, rules, ENGINE, at, order=order.pk)
     return events
+
+
+def _instruct(order: Order, actor: Actor) -> list[NewEvent]:
+    """What stands after an order to cease or resume work, or a hazard alert."""
+    at = order.ordered_at
+    if order.purpose == Purpose.CEASE_WORK:
+        summary = "Work is to cease until it is ordered to resume."
+        return [kinds.WORK_CEASED.new(ENGINE, summary, {"order": order.pk, "name": order.name}, at)]
+    if order.purpose not in (Purpose.RESUME, Purpose.HAZARD_ALERT):
+        return []
+    now = assessment_of(order.incident_id)
+    if order.purpose == Purpose.RESUME:
+        ends_it = now.ceased and now.ceased.at <= at
+        return [standing.work_resumed(now, actor, order.pk, order.override_reason, at)] if ends_it else []
+    hazard = order.hazard or order.incident.hazard
+    if order.repeats_id and any(
+        (one.name, one.hazard) == (order.name, hazard) for one in now.alerts.values()
+    ):
+        return []  # A repeat keeps the acknowledgements.
+    data: kinds.AlertOpened = {"order": order.pk, "name": order.name, "hazard": hazard}
+    return [kinds.ALERT_OPENED.new(ENGINE, f"Every unit is to acknowledge {order}.", data, at)]
 
 
 def _evacuate(

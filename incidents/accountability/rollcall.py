@@ -25,7 +25,6 @@ _WHY = {
     Par.Trigger.MAYDAY: "after the MAYDAY",
     Par.Trigger.URGENT: "after the URGENT call",
     Par.Trigger.MAYDAY_CLEARED: "after the MAYDAY was cleared",
-    Par.Trigger.ROUTINE: "after the signal",
     Par.Trigger.INTERVAL: "at the SOP's interval",
     Par.Trigger.DEMAND: "on request",
     Par.Trigger.REPORT: "with its count",
@@ -34,7 +33,7 @@ _CACHED = ("state", "expected", "counted", "missing", "heard_at", "counted_at")
 
 
 def why(par: Par) -> str:
-    return _WHY[Par.Trigger(par.trigger)]
+    return _WHY.get(Par.Trigger(par.trigger), "after the signal")
 
 
 def open_par(incident_id: int) -> Par | None:

@@ -12,7 +12,7 @@ from evacportal.common import sql
 from evacportal.common.errors import Conflict
 from incidents import kinds
 from incidents.accountability import rollcall
-from incidents.accountability.assessment import Assessment
+from incidents.accountability.assessment import EVACUATION_STANDS, Assessment
 from incidents.accountability.models import Emergency, Evacuation, Measure, Par, Silence
 from incidents.accountability.reading import assessment_of
 from incidents.models import Crew, Incident, Order
@@ -113,6 +113,7 @@ def declare(emergency: Emergency, rules: Rules, actor: Actor) -> list[NewEvent]:
     incident = emergency.incident
     kind = emergency.kind
     at = emergency.declared_at
+    emergency.word = rules.word_for(kind)
     emergency.number = incident.emergencies.filter(kind=kind).count() + 1
     if kind == Emergency.Kind.MAYDAY:
         rule = rules.mayday or MaydayRule()
@@ -154,8 +155,39 @@ def fill_report(emergency: Emergency, changed: Iterable[str]) -> None:
         field["value"] = values.get(field["key"], field["value"])
 
 
+def require_true(purpose: str, follows: str, override_reason: str, now: Assessment) -> None:
+    """A reason overrides every objection but an evacuation, which only the authority for re-entry ends."""
+    objections = now.objections_to(purpose, follows)
+    if EVACUATION_STANDS in objections:
+        raise Conflict(
+            "The evacuation stands. Authorise re-entry before work resumes.", code="evacuation_stands"
+        )
+    if not objections or override_reason:
+        return
+    what = "The all-clear" if purpose == Purpose.MAYDAY_CLEARED else "This signal"
+    advice = "unless Command gives a reason for overriding that."
+    if objections[0] in now.unaccounted:
+        require_accounted(objections, "", f"{what} waits for them, {advice}")
+    raise Conflict(f"{what} is held back, as {rollcall.in_brief(objections)}, {advice}", code="held_back")
+
+
 def still_stands(order: Order, now: Assessment) -> bool:
-    """An all-clear that Command gave by override stands until someone calls for help anew."""
-    if order.purpose == Purpose.MAYDAY_CLEARED and order.override_reason:
-        return not any(call.is_for_a_life and call.at > order.ordered_at for call in now.calls.values())
-    return now.bears_out(order.purpose)
+    """What Command gave by override stands until there is worse news than it was given on."""
+    if order.purpose == Purpose.RESUME and (now.evacuated_at or now.ceased):
+        return False
+    if order.override_reason and now.objections_to(order.purpose, order.follows):
+        news = [call.at for call in now.calls.values() if call.is_for_a_life]
+        news += [crew.missing_since for crew in now.crews.values() if crew.missing_since]
+        return all(at <= order.ordered_at for at in news)
+    return now.bears_out(order.purpose, order.follows)
+
+
+def work_resumed(
+    now: Assessment, actor: Actor, order: int | None, reason: str, at: datetime | None
+) -> NewEvent:
+    summary = "Work may resume"
+    if now.unaccounted:
+        summary += f", though {rollcall.in_brief(now.unaccounted)}"
+    summary += f". Reason: {reason}" if reason else "."
+    data: kinds.Resumed = {"order": order, "unaccounted": now.unaccounted, "override_reason": reason}
+    return kinds.WORK_RESUMED.new(actor, summary, data, at)

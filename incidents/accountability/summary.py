@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
-from incidents.accountability import rollcall
+from incidents.accountability import notices, rollcall
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
 from incidents.accountability.reading import assessments_of
 from incidents.accountability.standing import still_stands
 from incidents.models import Incident, Order
+from sops.library.playbook import Playbook, playbook_for
 from sops.signals.spec import Purpose
 
 
@@ -29,6 +31,9 @@ class Accountability:
     assessment: Assessment = field(default_factory=Assessment)
     standing_orders: list[int] = field(default_factory=list)  # Those that a person should still give.
     all_clear_owed: bool = False  # The last MAYDAY is cleared, and no all-clear has gone out since.
+    due: list[notices.Due] = field(default_factory=list)
+    held: dict[str, list[str]] = field(default_factory=dict)  # By signal, why it needs an override now.
+    gravest: Order | None = None  # Of the orders of the evacuation that stands.
 
     def calls(self, *kinds: str) -> list[Emergency]:
         """Those of these kinds that are not cleared."""
@@ -65,8 +70,10 @@ def accountability_of(incident_ids: Collection[int]) -> dict[int, Accountability
     orders = defaultdict(list)
     for order in Order.objects.filter(incident__in=ids).defer("plan", "origin", "press"):
         orders[order.incident_id].append(order)
-    for incident, one in found.items():
-        _read_orders(one, orders[incident])
+    playbook = cache(playbook_for)
+    for incident in Incident.objects.filter(pk__in=ids).select_related("department"):
+        _read_orders(found[incident.pk], orders[incident.pk])
+        _read_signals(found[incident.pk], incident, playbook(incident.department), orders[incident.pk])
     return found
 
 
@@ -82,10 +89,24 @@ def as_assessed(par: Par, now: Assessment) -> Par:
 def _read_orders(found: Accountability, orders: list[Order]) -> None:
     now = found.assessment
     latest = {order.signal: order for order in orders if not order.voided_at}.values()
+    evacuations = [order for order in orders if order.purpose == Purpose.EVACUATION and not order.voided_at]
+    since = found.evacuation.order_id if found.evacuation and now.evacuated_at else float("inf")
+    found.gravest = max(
+        (order for order in evacuations if order.pk >= since),
+        key=lambda one: (one.rank, one.pk),
+        default=None,
+    )
+    overtaken = {
+        one for one in evacuations for later in evacuations if later.pk > one.pk and later.rank > one.rank
+    }
     found.standing_orders = [
         order.pk
         for order in latest
-        if order.stop_offset is None and not order.given and not now.closed and still_stands(order, now)
+        if order not in overtaken
+        and order.stop_offset is None
+        and not order.given
+        and not now.closed
+        and still_stands(order, now)
     ]
     for call in found.calls(Emergency.Kind.MAYDAY, Emergency.Kind.URGENT):
         own = [
@@ -105,6 +126,15 @@ def _read_orders(found: Accountability, orders: list[Order]) -> None:
             one for one in orders if one.purpose == Purpose.MAYDAY_CLEARED and one.ordered_at >= cleared
         )
         found.all_clear_owed = all(_was_cut_short(order) or order.voided_at for order in clears)
+
+
+def _read_signals(found: Accountability, incident: Incident, playbook: Playbook, orders: list[Order]) -> None:
+    now = found.assessment
+    signals = [offered.signal for offered in playbook.signals]
+    given = [order for order in orders if not (order.voided_at or _was_cut_short(order))]
+    found.due = list(notices.due(signals, now, given, incident.opened_at))
+    objections = {signal.key: now.objections_to(signal.purpose, signal.follows) for signal in signals}
+    found.held = {key: reasons for key, reasons in objections.items() if reasons}
 
 
 def _was_cut_short(order: Order) -> bool:

@@ -226,6 +226,11 @@ class RepeatSerializer(serializers.Serializer):
         allow_null=True,
         help_text="When it was pressed. Past the stall limit it never sounds.",
     )
+    details = serializers.DictField(
+        child=serializers.CharField(max_length=200, allow_blank=True),
+        required=False,
+        help_text="For an announcement: who, unit, last_location, channel.",
+    )
     given = serializers.BooleanField(
         required=False, help_text="It was given by voice at `at`. Nothing sounds."
     )
@@ -275,7 +280,7 @@ class OrderSerializer(serializers.ModelSerializer):
         fields = read_only_fields = [
             *("id", "incident", "version", "signal", "name", "purpose", "ordered_by", "ordered_by_name"),
             *("placed_by", "ordered_at", "repeats", "state", "started_at", "finished_at", "timeline"),
-            *("given", "override_reason", "horns_of", "stopped_part", "voided_at"),
+            *("given", "override_reason", "horns_of", "stopped_part", "voided_at", "level", "details"),
         ]
 
 

@@ -1,6 +1,7 @@
 """The demo's five departments, with plainly fictional people, made through the real actions."""
 
 import json
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -10,14 +11,17 @@ from django.db import transaction
 from django.utils import timezone
 
 from evacportal.accounts.tokens import issue_token, token_for
-from evacportal.agencies.access import SYSTEM
+from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.agencies.models import Agency, Commission, Department, Member, Role, Unit, UnitKind, User
 from evacportal.rosters import actions as rosters
 from evacportal.settings import env
 from hardware.demo import equip
 from incidents.demo.history import add_past_incidents
+from sops import actions as library
 from sops import examples
-from sops.actions import configure_procedure, install_example
+from sops.library import effects
+from sops.models import Version
+from sops.signals.spec import HornPattern
 
 PEOPLE = {
     Role.ADMINISTRATOR: ("admin", "Ada", "Placeholder"),
@@ -34,6 +38,7 @@ UNITS = (
     ("Demo Rescue 1", UnitKind.RESCUE, 2),
 )
 CHANNELS = ("Demo Fireground", "Demo Tac 2")
+VARYING = "mlfd"  # The department with a local variant.
 IN_FORCE_FOR = timedelta(days=120)  # Longer ago than the oldest of the past incidents.
 
 
@@ -59,8 +64,8 @@ def _populate(password_hash: str) -> None:
     commission = rosters.create_commission(
         "Demo Fire Commission", actor=SYSTEM, slug="demo", time_zone="America/New_York"
     )
-    for role in (Role.ADMINISTRATOR, Role.APPROVER, Role.DISPATCHER, Role.SAFETY_OFFICER):
-        _person(commission, role, password_hash)
+    roles = (Role.ADMINISTRATOR, Role.APPROVER, Role.DISPATCHER, Role.SAFETY_OFFICER)
+    county = {role: Actor.person(_person(commission, role, password_hash)) for role in roles}
     for slug in examples.SLUGS:
         about = examples.about(slug)
         department = rosters.create_department(
@@ -80,8 +85,32 @@ def _populate(password_hash: str) -> None:
         author = people[Role.ADMINISTRATOR]
         approver = people[Role.APPROVER]
         since = timezone.now() - IN_FORCE_FOR
-        version = install_example(department, slug, author=author, approver=approver, effective_at=since)
-        configure_procedure(version.procedure, actor=SYSTEM, share_signals=True)
+        version = library.install_example(
+            department, slug, author=author, approver=approver, effective_at=since
+        )
+        library.configure_procedure(version.procedure, actor=SYSTEM, share_signals=True)
+    _add_county_procedure(commission, county[Role.ADMINISTRATOR], county[Role.APPROVER])
+
+
+def _add_county_procedure(commission: Commission, author: Actor, approver: Actor) -> None:
+    """With a local variant in one department, which backs the withdrawal with its horns."""
+
+    def put_in_force(version: Version) -> None:
+        library.submit_version(version, actor=author)
+        confirmed = [caution.code for caution in effects.of_issuing(version, timezone.now()).cautions]
+        library.approve_version(version, actor=approver, seen=version.content_hash, confirmed=confirmed)
+        library.issue_version(version, actor=author, confirmed=[])
+
+    county = library.start_draft(commission, examples.county(), actor=author)
+    put_in_force(county)
+    library.configure_procedure(county.procedure, actor=author, allow_variants=True, share_signals=True)
+    variant = library.start_variant(county.procedure, Department.objects.get(slug=VARYING), actor=author)
+    withdraw, *others = variant.spec.signals
+    withdraw = replace(withdraw, horn=HornPattern((1,), cycles=5, rest=1))
+    text = f"{variant.spec.text}\n\nHere, apparatus back a withdrawal with 1 s on, 1 s off for 10 s."
+    spec = replace(variant.spec, text=text, signals=(withdraw, *others))
+    put_in_force(library.save_draft(variant, spec, actor=author, seen=variant.content_hash))
+    library.configure_procedure(variant.procedure, actor=author, share_signals=True)
 
 
 def _person(agency: Agency, role: Role, password_hash: str) -> User:

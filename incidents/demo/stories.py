@@ -63,8 +63,17 @@ def _rescue(stage: Reenactment, crew: Crew, team: Crew) -> None:
     call = stage.after(
         9, accountability.declare_emergency, stage.incident, crew=crew, who="Firefighter Fictional"
     )
-    stage.perform()
     stage.after(2, accountability.acknowledge_emergency, call)
+    details = {"who": call.who, "unit": str(crew), "last_location": "second floor, rear"}
+    stage.after(
+        5,
+        actions.place_order,
+        stage.incident,
+        "missing-member",
+        ordered_by="incident_commander",
+        details=details,
+    )
+    stage.perform()
     stage.after(14, accountability.update_emergency, call, report={"air": "Half", "resources": "A ladder"})
     stage.after(11, accountability.record_measure, call, "risk_assessment", note="The rear stairs are sound.")
     entry = stage.after(16, accountability.record_measure, call, "rescue_entry", crew=team)

@@ -7,6 +7,7 @@ from django.db import models
 from incidents import kinds
 from incidents.clock import Stamp
 from incidents.models.incidents import Crew, Incident, IncidentManager
+from sops.signals.spec import Level
 from sops.signals.timeline import Timeline
 
 
@@ -75,6 +76,9 @@ class Order(models.Model):
     )
     voided_at = models.DateTimeField(null=True, blank=True, help_text="Set if it was a mistake.")
 
+    level = models.CharField(max_length=10, default=Level.EVACUATE.value, help_text="Of an evacuation.")
+    follows = models.CharField(max_length=20, blank=True, help_text="What must hold for it to be true.")
+    details = models.JSONField(default=dict, blank=True, help_text="What it says of who, where or when.")
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     started_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
@@ -109,6 +113,10 @@ class Order(models.Model):
     @cached_property
     def timeline(self) -> Timeline:
         return Timeline.from_json(self.plan)
+
+    @property
+    def rank(self) -> int:
+        return Level(self.level).rank
 
     @property
     def is_active(self) -> bool:

@@ -1,23 +1,26 @@
 """What an order will be, before it is stored: whose it is, what it says, and when its horns may begin."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from django.db.models import Max
+from django.utils import timezone
 
 from evacportal.agencies.access import Actor
 from evacportal.agencies.models import Role
 from evacportal.audit.models import Event
 from evacportal.common.errors import Forbidden, Invalid
-from incidents import kinds
+from incidents import inputs, kinds
 from incidents.access import OPERATORS, OPERATORS_AND_SAFETY, holds_on
 from incidents.models import Incident, Order
 from incidents.orders import precedence, scheduling
 from sops.library.playbook import Offered, Playbook
-from sops.signals.spec import Authority, HornStart, Purpose
+from sops.signals.spec import DETAILS, Authority, Follows, HornStart, Purpose
 from sops.signals.timeline import Timeline
 
 ABOVE_ANY_DRILL = 10
 PARTS = ("horn", "radio")
+TYPED_DETAILS = tuple(name for name in DETAILS if name != "minutes")
 
 _OWN_AUTHORITY = {
     Authority.SAFETY_OFFICER: (Role.SAFETY_OFFICER,),
@@ -61,6 +64,8 @@ def draft(incident: Incident, offered: Offered, actor: Actor, ordered_by: str) -
     signal = offered.signal
     order = Order(incident=incident, version_id=offered.version_id, signal=signal.key, name=signal.name)
     order.purpose = signal.purpose.value
+    order.level = signal.level.value
+    order.follows = "" if signal.follows is Follows.NOTHING else signal.follows.value
     order.priority = signal.purpose.priority + (0 if incident.is_drill else ABOVE_ANY_DRILL)
     order.ordered_by = ordered_by
     order.placed_by = actor.name
@@ -85,6 +90,22 @@ def inherit_reason(order: Order) -> None:
             chain=incident.chain_id, kind=kinds.INCIDENT_UPDATED, at__gt=earlier.ordered_at
         )
         order.hazard = "" if any("hazard" in event.data["after"] for event in since) else earlier.hazard
+
+
+def set_details(order: Order, given: Mapping[str, str]) -> None:
+    """A repeat says what its first order said. The minutes are always those that have passed by now."""
+    unknown = sorted(given.keys() - set(TYPED_DETAILS))
+    if unknown:
+        raise Invalid(
+            f"There is no detail “{unknown[0][:40]}”. Give: {', '.join(TYPED_DETAILS)}.", field="details"
+        )
+    details = {name: inputs.text(value, "details", 200) for name, value in given.items()}
+    order.details = {name: value for name, value in details.items() if value}
+    if order.repeats and not given:
+        order.details = dict(order.repeats.details)
+    minutes = int((timezone.now() - order.incident.opened_at).total_seconds() // 60)
+    if order.purpose == Purpose.ELAPSED_TIME:
+        order.details["minutes"] = str(max(minutes, 0))
 
 
 def keep_only(timeline: Timeline, only: str) -> Timeline:
@@ -116,7 +137,8 @@ def after_required_silence(order: Order, timeline: Timeline) -> Timeline:
     for previous in earlier.annotate(shift=Max("outputs__shift", default=0)):
         blasts = previous.timeline.horn
         stopped = previous.stop_offset
-        if blasts and _is_about_to_be_cut(previous, order, timeline):
+        graver = order.purpose == Purpose.EVACUATION and order.rank > previous.rank
+        if graver or (blasts and _is_about_to_be_cut(previous, order, timeline)):
             continue
         if blasts and (stopped is None or stopped >= blasts[0].start):
             last_sound = blasts[-1].end + previous.shift
@@ -130,4 +152,6 @@ def _is_about_to_be_cut(previous: Order, order: Order, timeline: Timeline) -> bo
     """A corrected order takes over horns that have not begun, so no silence is owed after them."""
     corrected = timeline.radio and timeline.radio != previous.timeline.radio
     unsounded = previous.is_active and not precedence.has_begun(previous, 0)
-    return bool(order.purpose == Purpose.EVACUATION and corrected and unsounded)
+    return bool(
+        order.purpose == Purpose.EVACUATION and corrected and unsounded and order.rank >= previous.rank
+    )

@@ -74,6 +74,7 @@ def _superseded(outputs: Sequence[Output]) -> list[Output]:
         if (ours := new[earlier.device]).order.incident_id == earlier.order.incident_id
         and earlier.order.purpose == Purpose.EVACUATION
         and earlier.order_id < ours.order_id
+        and earlier.order.rank <= ours.order.rank
         and (earlier.kind == Output.Kind.CHANNEL or precedence.replaces(ours, earlier))
     ]
 

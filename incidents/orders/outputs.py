@@ -65,7 +65,7 @@ def already_sounding(order: Order, outputs: Sequence[Output]) -> list[Output]:
 def joinable(incident: Incident, part: str = "") -> list[Order]:
     """The orders under way whose "horn" or "radio" takes a newcomer, the most urgent first.
 
-    One that has been stopped or cut takes none, and neither does an evacuation that a later one has followed.
+    One that has been stopped or cut takes none, and neither does an evacuation that another has replaced.
     """
     wanted = {"horn": [Output.Kind.HORN], "radio": [Output.Kind.CHANNEL]}.get(part, list(Output.Kind))
     cut = Step.objects.filter(
@@ -75,7 +75,7 @@ def joinable(incident: Incident, part: str = "") -> list[Order]:
     having = [order for order in orders if not part or getattr(order.timeline, part)]
     evacuations = [order for order in having if order.purpose == Purpose.EVACUATION]
     others = sorted(set(having) - set(evacuations), key=lambda order: (-order.priority, order.pk))
-    going = [*evacuations[-1:], *others]
+    going = [*sorted(evacuations, key=lambda order: (order.rank, order.pk))[-1:], *others]
     return [
         order for order in going if order.stop_offset is None and (not part or order.stopped_part != part)
     ]

@@ -1,6 +1,7 @@
 """Ordering a signal, repeating it, and recording one that was given by voice."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,6 +16,7 @@ from evacportal.common.errors import Conflict
 from evacportal.common.text import one_line
 from incidents import inputs, kinds
 from incidents.accountability import reactions, standing
+from incidents.accountability.reading import assessment_of
 from incidents.clock import Stamp
 from incidents.models import Incident, Order, Output
 from incidents.models.incidents import crews_on_scene
@@ -58,6 +60,7 @@ def place_order(
     given: bool = False,
     override_reason: str = "",
     received: Stamp | None = None,
+    details: Mapping[str, str] | None = None,
 ) -> Placed:
     """Commit an order, with its timeline and outputs frozen, and wake a worker.
 
@@ -66,6 +69,7 @@ def place_order(
     `at` is when it was pressed, and `received` when its request arrived: past the stall limit it never
     sounds. With `given`, it was given by voice at `at`, and nothing is driven. `override_reason` is for
     someone whom the SOP does not name, or for an all-clear while someone is unaccounted for.
+    `details` fill an announcement's who, unit, last_location and channel.
     """
     press = Press.of(actor, at, received)
     authority = drafting.check_actor(incident, actor, ordered_by)
@@ -79,6 +83,7 @@ def place_order(
     order.override_reason = inputs.reason(override_reason, "override_reason")
     drafting.check_authority(order, offered, actor)
     drafting.inherit_reason(order)
+    drafting.set_details(order, details or {})
     if given or (at and at < timezone.now()):
         order.ordered_at = inputs.moment(incident, at)
     return _place(order, offered, playbook, actor, press, only)
@@ -116,7 +121,7 @@ def _place(
     order: Order, offered: Offered, playbook: Playbook, actor: Actor, press: Press, only: str
 ) -> Placed:
     incident = order.incident
-    facts = audio.facts_for(order.incident, offered, order.hazard)
+    facts = replace(audio.facts_for(order.incident, offered, order.hazard), **order.details)
     timeline = Timeline()
     clips = dict[str, bytes]()
     if not order.given:
@@ -158,9 +163,16 @@ def _came_too_late(order: Order) -> bool:
 
 
 def _require_true(order: Order) -> None:
-    if order.purpose == Purpose.MAYDAY_CLEARED and not order.given:
-        advice = "The all-clear waits for them, unless Command gives a reason for overriding that."
-        standing.require_accounted(standing.unaccounted(order.incident_id), order.override_reason, advice)
+    """What was given by voice is recorded, true or not."""
+    may_be_held = order.follows or order.purpose in (
+        Purpose.MAYDAY_CLEARED,
+        Purpose.RESUME,
+        Purpose.ELAPSED_TIME,
+    )
+    if may_be_held and not order.given:
+        standing.require_true(
+            order.purpose, order.follows, order.override_reason, assessment_of(order.incident_id)
+        )
 
 
 def _date(order: Order, press: Press) -> None:
@@ -228,6 +240,7 @@ def _already_placed(order: Order, timeline: Timeline, press: Press) -> Order | N
             not order.given
             or abs(latest.ordered_at - order.ordered_at).total_seconds() < DOUBLE_CLICK_SECONDS
         )
+        and latest.details == order.details
         and drafting.parts_of(latest.timeline) == drafting.parts_of(timeline)
         and [cue.text for cue in latest.timeline.radio] == [cue.text for cue in timeline.radio]
     )
@@ -264,6 +277,8 @@ def _placed_event(
         "facts": vars(facts),
         "timeline": order.plan,
         "outputs": [output.as_data() for output in used],
+        "level": order.level,
+        "follows": order.follows,
         "already_sounding": [horn.crew_id for horn in sounding],
     }
     summary = f"{'Drill: ' if facts.drill else ''}{order} {_whose(order, actor)}."

@@ -7,8 +7,15 @@ from incidents.models import Order, Output, Step
 from incidents.orders import scheduling
 from sops.signals.spec import Purpose
 
-# What the portal says of a call. One that is cut is given again, whole, if it is still true.
-ANNOUNCEMENTS = (Purpose.MAYDAY, Purpose.URGENT, Purpose.MAYDAY_CLEARED)
+# News that everyone must hear. One that is cut is given again, whole, if it is still true.
+ANNOUNCEMENTS = (
+    Purpose.MAYDAY,
+    Purpose.URGENT,
+    Purpose.MAYDAY_CLEARED,
+    Purpose.MISSING_MEMBER,
+    Purpose.CHANNEL_CHANGE,
+    Purpose.HAZARD_ALERT,
+)
 # A horn this near to its first blast is taken to be sounding, as a cut could not reach it in time.
 ALL_BUT_SOUNDING = 0.5
 
@@ -45,7 +52,7 @@ def meeting(new: Output, holder: Output) -> Meeting:
 def replaces(new: Output, earlier: Output) -> bool:
     """Of two outputs of one incident. Command's latest evacuation order is the one that counts.
 
-    It waits only behind itself: starting the same words again would put off their end.
+    It waits behind a graver level, and behind itself: starting the same words again would put off their end.
     """
     ours = new.order
     theirs = earlier.order
@@ -55,6 +62,8 @@ def replaces(new: Output, earlier: Output) -> bool:
         return True
     if ours.pk < theirs.pk:  # A latecomer that joins the older of two.
         return False
+    if ours.rank != theirs.rank:
+        return ours.rank > theirs.rank
     if new.kind == Output.Kind.CHANNEL:
         return not says_the_same(ours, theirs)
     if _blasts(ours) != _blasts(theirs) or _has_failed(earlier):

@@ -19,6 +19,7 @@ _NO_LONGER_TRUE = {
     Purpose.MAYDAY: "No MAYDAY stands any longer.",
     Purpose.URGENT: "No URGENT call stands any longer.",
     Purpose.MAYDAY_CLEARED: "Not everyone is accounted for.",
+    Purpose.CEASE_WORK: "Work has been ordered to resume.",
 }
 
 
@@ -37,7 +38,9 @@ def settle(incident: Incident, pending: Sequence[NewEvent] = ()) -> list[NewEven
     events = [] if rollcall.has_just_opened(now, pending) else rollcall.record(now)
     for order in _unfinished(incident.pk):
         if not still_stands(order, now) and not _is_a_call_on_the_air(order):
-            events += request_stop(order, ENGINE, why=_NO_LONGER_TRUE[Purpose(order.purpose)])
+            events += request_stop(
+                order, ENGINE, why=_NO_LONGER_TRUE.get(Purpose(order.purpose), "It is no longer true.")
+            )
     return events
 
 

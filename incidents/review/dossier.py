@@ -20,7 +20,6 @@ from incidents.review.replay.performances import OrderRecord, performances
 from incidents.review.replay.record import Pinned, Record
 from sops.library.playbook import playbook_for, playbook_of
 from sops.models import Version
-from sops.signals.spec import Rules
 
 
 @dataclass
@@ -87,9 +86,11 @@ def _judge(dossier: Dossier) -> None:
     incident = dossier.incident
     events = dossier.record.events
     versions = {one.pk: Pinned(one.label, one.content_hash, one.spec) for one in pinned_versions(incident)}
-    rules: list[tuple[datetime, Rules]] = [(incident.opened_at, playbook_of(_at_opening(incident)).rules)]
-    rules += [(at, playbook_for(incident.department, at).rules) for at in _changes(incident)]
-    dossier.record = record = Record(events, versions, rules, dossier.record.zone)
+    playbooks = [(incident.opened_at, playbook_of(_at_opening(incident)))]
+    playbooks += [(at, playbook_for(incident.department, at)) for at in _changes(incident)]
+    rules = [(at, playbook.rules) for at, playbook in playbooks]
+    signals = [(at, [offered.signal for offered in playbook.signals]) for at, playbook in playbooks]
+    dossier.record = record = Record(events, versions, rules, dossier.record.zone, signals)
     orders = performances(record)
     dossier.rows = list(politely(conformance.rows_of(record, orders)))
     dossier.orders = orders

@@ -28,6 +28,7 @@ TOPICS = {
     "PAR": ("par.", "count.", "member.", "accountability.", "release."),
     "Emergencies": ("mayday.", "urgent.", "pass_alarm.", "rescue", "measure."),
     "Evacuation and silence": ("evacuation.", "reentry.", "silence.", "checklist."),
+    "Hazards and ceasing work": ("alert.", "work."),
     "Units and channels": ("crew.", "division.", "channel.", "command.", "guest."),
     "Notes and corrections": ("note.", "entry."),
     "Review and exports": ("finding.", "corrective_action.", "review.", "export."),

@@ -4,14 +4,16 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from django.db import transaction
+from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.common.errors import Conflict, Invalid
 from sops import kinds
+from sops.actions._confirming import require_confirmed
 from sops.actions._shared import lock, note, record, remark, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite, void_approvals
-from sops.library import notices
+from sops.library import effects, notices
 from sops.models import DRAFT_READERS, Review, State, Version
 from sops.signals import assumptions
 
@@ -41,15 +43,26 @@ def comment_on_version(version: Version, *, actor: Actor, text: str) -> Version:
 
 
 @transaction.atomic
-def approve_version(version: Version, *, actor: Actor, seen: str, text: str = "") -> Version:
-    """`seen` is the hash of the content that the approver read. An author's approval is not enough alone."""
+def approve_version(
+    version: Version, *, actor: Actor, seen: str, text: str = "", confirmed: Collection[str] | None = None
+) -> Version:
+    """`seen` is the hash of the content that the approver read. An author's approval is not enough alone.
+
+    `confirmed` has the codes of the cautions in `effects.of_issuing` that the approver accepts.
+    """
     require(actor, version.procedure.agency_id, Role.APPROVER)
     lock(version)
     require_unchanged(version, seen)
     _require_state(version, "approved", State.IN_REVIEW, State.APPROVED)
+    cautions = effects.of_issuing(version, timezone.now()).cautions
+    cautioned = require_confirmed(cautions, confirmed)
     earlier = version.approvals.filter(user=actor.user).first() if actor.user else None
     by_author = bool(actor.user and version.authors.filter(pk=actor.user.pk).exists())
     review = earlier or note(version, actor, Review.Decision.APPROVE, remark(text), by_author=by_author)
+    review.confirmed = sorted(
+        {*review.confirmed, *(one.code for one in cautions if one.code in (confirmed or ()))}
+    )
+    review.save(update_fields=["confirmed"])
     settles = version.state == State.IN_REVIEW and is_approved(version)
     if settles:
         _move(version, State.APPROVED)
@@ -62,6 +75,7 @@ def approve_version(version: Version, *, actor: Actor, seen: str, text: str = ""
             f"Approved {version.label}" + (", as one of its authors." if by_author else "."),
             text=review.text,
             by_author=by_author,
+            cautions=cautioned,
             self_approval_allowed=version.procedure.agency.allow_self_approval,
         )
     return version

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import F, Max
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
@@ -35,13 +35,21 @@ def start_draft(
 def import_draft(
     agency: Agency, found: Imported, *, actor: Actor, revise: bool = False, reason: str = ""
 ) -> Version:
-    """As `start_draft`, with the files and recordings that came with an upload."""
+    """As `start_draft`, with the files and recordings that came with an upload.
+
+    A revised document replaces only the text and the original: the signals, rules and other files stay.
+    """
     require(actor, agency.pk, Role.ADMINISTRATOR)
+    earlier = _last_issued(agency, found.spec.number) if found.text_only else None
+    if earlier:
+        found = _in_place_of_text(earlier, found)
     columns = columns_of(Content(found.spec, found.attachments))
     reason = remark(reason, field="reason")
     with transaction.atomic():
         lock_agency(agency.pk)
         procedure = _procedure_numbered(agency, columns["number"], revise)
+        if found.text_only and _last_issued(agency, found.spec.number) != earlier:
+            raise Conflict(f"{procedure} has just changed. Upload the document again.", code="stale")
         for data in found.files.values():
             blobs.store(data)
         for clip in found.recordings.values():
@@ -51,6 +59,19 @@ def import_draft(
             )
         _require_recordings(agency.pk, found.spec)
         return add_version(procedure, columns, actor, reason)
+
+
+def _last_issued(agency: Agency, number: str) -> Version | None:
+    procedure = agency.procedures.filter(number=number).order_by("pk").first()
+    issued = Version.objects.filter(procedure=procedure, state=State.ISSUED).order_by("-serial")
+    return issued.exclude(effective_until=F("effective_from")).first() if procedure else None
+
+
+def _in_place_of_text(earlier: Version, found: Imported) -> Imported:
+    spec = replace(earlier.spec, title=found.spec.title, text=found.spec.text)
+    new = {attachment.sha256 for attachment in found.attachments}
+    kept = [one for one in earlier.content.attachments if not one.original and one.sha256 not in new]
+    return replace(found, spec=spec, attachments=(*found.attachments, *kept))
 
 
 def open_revision(version: Version, *, actor: Actor, reason: str) -> Version:

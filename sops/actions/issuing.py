@@ -1,6 +1,7 @@
 """Putting versions in force and ending them. Nothing runs on the day: the dates alone decide."""
 
 import calendar
+from collections.abc import Collection
 from datetime import date, datetime, time
 from typing import Any
 
@@ -13,10 +14,11 @@ from evacportal.audit import trail
 from evacportal.audit.models import Event
 from evacportal.common.errors import Conflict, Invalid
 from sops import examples, kinds
+from sops.actions._confirming import require_confirmed, warn_if_disarmed
 from sops.actions._shared import local, lock, record, record_procedure, remark
 from sops.actions.approval import approve_version, is_approved, submit_version
 from sops.actions.drafting import name_procedure, other_numbered, require_free_number, start_draft
-from sops.library import notices
+from sops.library import effects, notices
 from sops.models import Procedure, State, Status, Version, having_status
 
 ISSUERS = (Role.ADMINISTRATOR, Role.APPROVER)
@@ -24,20 +26,32 @@ MAX_YEARS_AHEAD = 5
 
 
 @transaction.atomic
-def issue_version(version: Version, *, actor: Actor, effective_on: date | None = None) -> Version:
-    """In force at once, or from the start of a later day in the agency's time zone."""
+def issue_version(
+    version: Version,
+    *,
+    actor: Actor,
+    effective_on: date | None = None,
+    confirmed: Collection[str] | None = None,
+) -> Version:
+    """In force at once, or from the start of a later day in the agency's time zone.
+
+    `confirmed` has the codes of any cautions that its approvers have not confirmed already.
+    """
     require(actor, version.procedure.agency_id, *ISSUERS)
     lock(version)
-    return _issue(version, actor, _start_of(effective_on, version.procedure.agency))
+    return _issue(version, actor, start_of(effective_on, version.procedure.agency), confirmed=confirmed)
 
 
 @transaction.atomic
-def withdraw_version(version: Version, *, actor: Actor, text: str = "") -> Version:
+def withdraw_version(
+    version: Version, *, actor: Actor, text: str = "", confirmed: Collection[str] | None = None
+) -> Version:
     """Call back a version whose date has not come. The procedure is left as it was before the issue."""
     require(actor, version.procedure.agency_id, *ISSUERS)
     lock(version)
     if version.status != Status.SCHEDULED:
         raise Conflict("Only a version whose date has not come can be withdrawn.", code="wrong_status")
+    cautions = _confirm(effect_of_withdrawing(version), confirmed, actor)
     version.effective_until = version.effective_from
     version.save(update_fields=["effective_until"])
     summary = f"Withdrew {version.label}."
@@ -46,13 +60,20 @@ def withdraw_version(version: Version, *, actor: Actor, text: str = "") -> Versi
         summary += (
             f" The procedure is again to be retired from {local(retirement, version.procedure.agency)}."
         )
-    record(version, actor, kinds.VERSION_WITHDRAWN, summary, reason=remark(text))
+    record(version, actor, kinds.VERSION_WITHDRAWN, summary, reason=remark(text), cautions=cautions)
     notices.parent_changed(version, "withdrew")
     return version
 
 
 @transaction.atomic
-def retire_version(version: Version, *, actor: Actor, text: str, effective_on: date | None = None) -> Version:
+def retire_version(
+    version: Version,
+    *,
+    actor: Actor,
+    text: str,
+    effective_on: date | None = None,
+    confirmed: Collection[str] | None = None,
+) -> Version:
     """End the version in force, with no successor."""
     agency = version.procedure.agency
     require(actor, agency.pk, *ISSUERS)
@@ -61,12 +82,21 @@ def retire_version(version: Version, *, actor: Actor, text: str, effective_on: d
     if version.status != Status.IN_FORCE:
         raise Conflict("Only the version in force can be retired.", code="wrong_status")
     _require_nothing_scheduled(version.procedure)
-    until = _start_of(effective_on, agency)
+    until = start_of(effective_on, agency)
+    cautions = _confirm(effects.of_retiring(version, until), confirmed, actor)
     version.effective_until = until
     version.retired = True
     version.save(update_fields=["effective_until", "retired"])
     summary = f"Retired {version.label}, from {local(until, agency)}."
-    record(version, actor, kinds.VERSION_RETIRED, summary, reason=reason, effective_until=until.isoformat())
+    record(
+        version,
+        actor,
+        kinds.VERSION_RETIRED,
+        summary,
+        reason=reason,
+        effective_until=until.isoformat(),
+        cautions=cautions,
+    )
     notices.parent_changed(version, "retired")
     return version
 
@@ -116,9 +146,16 @@ def install_example(
     return _issue(version, writer, start)
 
 
-def _issue(version: Version, actor: Actor, start: datetime, issued_at: datetime | None = None) -> Version:
+def _issue(
+    version: Version,
+    actor: Actor,
+    start: datetime,
+    issued_at: datetime | None = None,
+    confirmed: Collection[str] | None = None,
+) -> Version:
     procedure = version.procedure
     _require_issuable(version)
+    cautions = _confirm(effects.of_issuing(version, start), confirmed, actor, version.confirmed_codes)
     previous = procedure.versions.in_force(start).first()
     retirement = previous.effective_until if previous and previous.retired else None
     set_aside = {
@@ -144,11 +181,29 @@ def _issue(version: Version, actor: Actor, start: datetime, issued_at: datetime 
         effective_from=start.isoformat(),
         supersedes=previous and previous.label,
         set_aside=set_aside,
+        cautions=cautions,
         approved_by=[review.name for review in version.approvals],
         self_approval_allowed=procedure.agency.allow_self_approval,
     )
     notices.parent_changed(version, "issued")
     return version
+
+
+def _confirm(
+    effect: effects.Effect, confirmed: Collection[str] | None, actor: Actor, earlier: Collection[str] = ()
+) -> list[kinds.CautionData]:
+    accepted = {*(confirmed or ()), *earlier}
+    cautions = require_confirmed(effect.cautions, None if confirmed is None else accepted)
+    warn_if_disarmed(effect.cautions, accepted, actor)
+    return cautions
+
+
+def effect_of_withdrawing(version: Version) -> effects.Effect:
+    return effects.of_withdrawing(version, _retirement_set_aside(_set_aside_by(version)))
+
+
+def _retirement_set_aside(set_aside: dict[str, Any]) -> datetime | None:
+    return datetime.fromisoformat(set_aside["retirement"]) if set_aside.get("retirement") else None
 
 
 def _undo_issue(version: Version) -> datetime | None:
@@ -164,7 +219,7 @@ def _undo_issue(version: Version) -> datetime | None:
         name_procedure(current)
     if current is None or current.retired:
         return None
-    retirement = datetime.fromisoformat(set_aside["retirement"]) if set_aside.get("retirement") else None
+    retirement = _retirement_set_aside(set_aside)
     current.effective_until = retirement
     current.retired = retirement is not None
     current.save(update_fields=["effective_until", "retired"])
@@ -202,7 +257,7 @@ def _require_nothing_scheduled(procedure: Procedure) -> None:
         )
 
 
-def _start_of(day: date | None, agency: Agency) -> datetime:
+def start_of(day: date | None, agency: Agency) -> datetime:
     now = timezone.now()
     today = now.astimezone(agency.zone).date()
     if day is None or day == today:

@@ -20,8 +20,9 @@ from sops.admin.editor import Part, RulesPart, SignalPart, TextPart, TonePart
 from sops.documents import downloads, uploads
 from sops.library import comparison, presenting, prose
 from sops.models import Procedure, Version
-from sops.signals import advice, describe, limits
-from sops.signals.spec import PLACEHOLDERS, ProcedureSpec, Radio, RadioStep, Signal
+from sops.signals import advice, describe, limits, offers
+from sops.signals.proposing.layout import WHOLE_CHARACTERS
+from sops.signals.spec import DETAILS, PLACEHOLDERS, ProcedureSpec, Radio, RadioStep, Signal
 from sops.signals.tones import tones_of
 
 View = Callable[..., HttpResponse]
@@ -50,6 +51,7 @@ class Editor:
         return [
             ("text/", partial(self.edit, kind=TextPart), "text"),
             ("text/preview/", for_script(self.prose_preview), "text_preview"),
+            ("proposal/", self.proposal, "proposal"),
             ("signals/", self.signals, "signals"),
             ("signal/", partial(self.edit, kind=SignalPart), "signal"),
             ("signal/preview/", for_script(self.signal_preview), "signal_preview"),
@@ -85,7 +87,7 @@ class Editor:
         version = self.draft(request, pk)
         key = request.GET.get("key", "")
         part = kind(version, request.POST or None, key)
-        context: dict[str, Any] = {"part": part, **_seen_by(request), **_offers(request, version)}
+        context: dict[str, Any] = {"part": part, **_seen_by(request), **_suggestions(request, version)}
         if request.method != "POST":
             if key and not getattr(part, kind.name, None):
                 raise Http404
@@ -116,6 +118,28 @@ class Editor:
             return _report(request, lambda: _rearrange(request, version))
         tones = [(tone, describe.tone(tone)) for tone in version.spec.tones]
         return self.show(request, version, "signals", signals=presenting.signals_of(version), tones=tones)
+
+    def proposal(self, request: HttpRequest, pk: int) -> HttpResponse:
+        version = self.draft(request, pk)
+        if request.method != "POST":
+            read_any = bool(offers.proposal_for(version.spec.text).signals)
+            found = offers.offers_for(version.spec)
+            in_part = len(version.spec.text) > WHOLE_CHARACTERS
+            return self.show(request, version, "proposal", offers=found, read_any=read_any, in_part=in_part)
+        try:
+            spec = offers.accept(version.spec, request.POST.getlist("take"))
+            actions.save_draft(version, spec, actor=actor_of(request), seen=request.POST.get("seen", ""))
+        except (Invalid, Conflict) as refusal:
+            messages.error(request, refusal.message)
+            return redirect(request.path)
+        messages.success(
+            request, "The draft is saved." if request.POST.get("take") else "Nothing was ticked."
+        )
+        return (
+            redirect("admin:sops_version_signals", pk)
+            if "then" in request.POST
+            else redirect(desk_path(version))
+        )
 
     def attachments(self, request: HttpRequest, pk: int) -> HttpResponse:
         version = self.draft(request, pk)
@@ -174,14 +198,14 @@ class Editor:
         return JsonResponse({"sha256": recording.sha256, "name": recording.name})
 
 
-def _offers(request: HttpRequest, version: Version) -> dict[str, Any]:
+def _suggestions(request: HttpRequest, version: Version) -> dict[str, Any]:
     """Suggestions. The queries run only on the page that shows them."""
     agency = version.procedure.agency
     known = Procedure.objects.readable_by(user_of(request)).filter(
         agency__in=[agency.pk, agency.commission_id or 0]
     )
     return {
-        "placeholders": [(f"{{{name}}}", name.replace("_", " ")) for name in PLACEHOLDERS],
+        "placeholders": [(f"{{{name}}}", name.replace("_", " ")) for name in (*PLACEHOLDERS, *DETAILS)],
         "categories": known.exclude(category="")
         .order_by("category")
         .values_list("category", flat=True)

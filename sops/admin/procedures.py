@@ -22,6 +22,7 @@ from sops.admin.starting import StartForm
 from sops.library import search
 from sops.library.numbering import InNumberOrder
 from sops.models import OPEN_STATES, Procedure, Version
+from sops.signals import offers
 from sops.templatetags.library import status_badge
 
 
@@ -83,7 +84,9 @@ class ProcedureAdmin(LibraryAdmin):
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         if not self.has_add_permission(request):
             raise PermissionDenied("Starting a procedure needs the role of administrator.")
-        form = StartForm(request.POST or None, request.FILES or None, user=user_of(request))
+        form = StartForm(
+            request.POST or None, request.FILES or None, user=user_of(request), initial=request.GET.dict()
+        )
         if form.is_valid():
             try:
                 version, warnings = form.start(actor_of(request))
@@ -95,7 +98,8 @@ class ProcedureAdmin(LibraryAdmin):
                 )
                 for warning in warnings:
                     messages.warning(request, warning)
-                return redirect("admin:sops_version_text", version.pk)
+                proposed = form.cleaned_data["source"] == "file" and offers.offers_for(version.spec)
+                return redirect(f"admin:sops_version_{'proposal' if proposed else 'text'}", version.pk)
         context = {"title": "New procedure", "form": form}
         return self.page(request, "start", context, 400 if form.is_bound else 200)
 

@@ -15,10 +15,11 @@ from evacportal.agencies.access import actor_of, user_of
 from evacportal.agencies.models import Role
 from evacportal.common.errors import Forbidden, Invalid, Refusal
 from sops import actions
-from sops.actions.transitions import TRANSITIONS
+from sops.actions.transitions import TRANSITIONS, effect_of_next
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.editing import Editor
 from sops.library import presenting
+from sops.library.effects import Effect
 from sops.library.numbering import InNumberOrder
 from sops.models import OPEN_STATES, Status, Version, having_status
 from sops.signals import assumptions
@@ -136,7 +137,11 @@ class VersionAdmin(LibraryAdmin):
         previous = before(version, family(version, user))
         reviews = list(version.reviews.all())
         standing = Status.APPROVED if version.status == Status.SCHEDULED else version.status
+        effect = _effect(request, version)
+        accepted = version.confirmed_codes
         context = content_context(version, user) | {
+            "effect": effect,
+            "unconfirmed": [one for one in effect.cautions if one.code not in accepted] if effect else [],
             "title": version.label,
             "tab": "overview",
             "stages": STAGES if standing in STAGES else (),
@@ -170,6 +175,14 @@ def _revised(request: HttpRequest, source: Version, draft: Version, was_open: bo
     return redirect("admin:sops_version_text", draft.pk) if edits else redirect(desk_path(draft))
 
 
+def _effect(request: HttpRequest, version: Version) -> Effect | None:
+    """On the date that was typed, so that a refusal shows what is to be confirmed for that date."""
+    try:
+        return effect_of_next(version, _given(request)["effective_on"])
+    except Invalid:
+        return effect_of_next(version)
+
+
 def _given(request: HttpRequest) -> dict[str, Any]:
     try:
         day = forms.DateField(required=False, input_formats=["%Y-%m-%d"]).clean(
@@ -178,4 +191,9 @@ def _given(request: HttpRequest) -> dict[str, Any]:
     except forms.ValidationError:
         raise Invalid("Write the date as 2027-03-01.") from None
     texts = {name: request.POST.get(name, "") for name in ("text", "seen")}
-    return texts | {"reason": texts["text"], "values": request.POST.getlist("values"), "effective_on": day}
+    return texts | {
+        "reason": texts["text"],
+        "values": request.POST.getlist("values"),
+        "effective_on": day,
+        "confirmed": request.POST.getlist("confirmed"),
+    }

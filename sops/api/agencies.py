@@ -95,6 +95,9 @@ class PlaybookSignalSerializer(serializers.Serializer):
 
 class PlaybookSerializer(serializers.Serializer):
     department = serializers.CharField()
+    main = serializers.CharField(
+        allow_null=True, help_text="The main signal's key. Null if none, or not shared."
+    )
     signals = PlaybookSignalSerializer(many=True)
     shadowed = PlaybookSignalSerializer(many=True, help_text="Not offered: another procedure has the key.")
     rules = serializers.DictField(help_text="The rules of format 1.")
@@ -147,6 +150,7 @@ def _playbook(neighbour: mutual_aid.Neighbour) -> dict[str, Any]:
     book = neighbour.book
     return {
         "department": neighbour.department.slug,
+        "main": book.main and book.main.signal.key,
         "signals": listed(book.signals),
         "shadowed": listed(book.shadowed),
         "rules": plain(rules=book.rules).get("rules", {}),

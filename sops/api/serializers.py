@@ -139,6 +139,39 @@ class RemindedSerializer(serializers.Serializer):
     reminded = serializers.IntegerField()
 
 
+class ButtonSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    place = serializers.CharField()
+    main = serializers.BooleanField()
+    sound = serializers.CharField()
+    then = serializers.CharField()
+
+
+class ConsoleChangeSerializer(serializers.Serializer):
+    departments = serializers.CharField()
+    at = serializers.DateTimeField()
+    before = ButtonSerializer(many=True)
+    after = ButtonSerializer(many=True)
+
+
+class CautionSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    kind = serializers.CharField(
+        help_text="main_lost, main_replaced, main_changed, unreachable, blank or meaning."
+    )
+    text = serializers.CharField()
+
+
+class EffectSerializer(serializers.Serializer):
+    consoles = ConsoleChangeSerializer(many=True)
+    cautions = CautionSerializer(many=True)
+
+
+class EffectQuerySerializer(serializers.Serializer):
+    effective_on = serializers.DateField(default=None, allow_null=True, help_text="The default is at once.")
+
+
 def step_serializer(name: str, takes: tuple[str, ...]) -> type[serializers.Serializer]:
     fields = {
         "text": remark(),
@@ -146,6 +179,12 @@ def step_serializer(name: str, takes: tuple[str, ...]) -> type[serializers.Seria
         "seen": seen_hash(),
         "effective_on": serializers.DateField(
             default=None, allow_null=True, help_text="The default is at once."
+        ),
+        "confirmed": serializers.ListField(
+            child=serializers.CharField(max_length=16),
+            max_length=2000,
+            required=False,
+            help_text="The codes of the cautions in effect/ that you accept. With this, any other is a 409.",
         ),
         "values": serializers.ListField(
             child=serializers.CharField(max_length=120),

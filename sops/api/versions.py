@@ -14,12 +14,14 @@ from evacportal.agencies.access import require, user_of
 from evacportal.agencies.models import Role
 from evacportal.api.scoping import ScopedViewSet
 from sops import actions, examples
-from sops.actions.transitions import TRANSITIONS
+from sops.actions.transitions import TRANSITIONS, effect_of_next
 from sops.api import serializers as shapes
 from sops.api.fields import FORM, UPLOAD_PARSERS
 from sops.documents import downloads, importing, uploads
 from sops.library import presenting, search
+from sops.library.effects import Effect
 from sops.models import DRAFT_READERS, Version, having_status
+from sops.signals.advice import Advice
 from sops.views.reading import groups_for
 
 ADVICE = shapes.results(shapes.AdviceSerializer)
@@ -122,7 +124,21 @@ class VersionViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ReadableV
     @extend_schema(responses=ADVICE)
     @action(["get"], True)
     def advice(self, request: Request, pk: str) -> Response:
-        return Response(ADVICE({"results": presenting.checks(self.get_object())}).data)
+        version = self.get_object()
+        effect = effect_of_next(version) if version.is_open else None
+        cautions = [Advice(one.kind, one.text) for one in effect.cautions] if effect else []
+        return Response(ADVICE({"results": [*cautions, *presenting.checks(version)]}).data)
+
+    @extend_schema(responses=shapes.EffectSerializer, parameters=[shapes.EffectQuerySerializer])
+    @action(["get"], True)
+    def effect(self, request: Request, pk: str) -> Response:
+        """What issuing it does to each console; or withdrawing or retiring it, once it is issued."""
+        version = self.get_object()
+        require(self.actor, version.procedure.agency_id, *DRAFT_READERS)
+        query = shapes.EffectQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        effect = effect_of_next(version, query.validated_data["effective_on"])
+        return Response(shapes.EffectSerializer(effect or Effect([], [])).data)
 
     @extend_schema(responses=REMARKS)
     @action(["get"], True)

@@ -40,6 +40,7 @@ class Imported:
     files: dict[str, bytes] = field(default_factory=dict)
     recordings: dict[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    text_only: bool = False  # It is a document, which cannot hold signals or rules.
 
 
 def read(name: str, data: bytes) -> Imported:
@@ -118,7 +119,9 @@ def _document(name: str, data: bytes, found: dict[str, Any]) -> Imported:
         {"number": (number[1] if number else stem)[:40], "title": title[:200], "text": text}
     )
     original = uploads.attachment_of(name, data, original=True)
-    return Imported(spec, (original,), {original.sha256: data}, warnings=tuple(found.get("warnings", ())))
+    return Imported(
+        spec, (original,), {original.sha256: data}, warnings=tuple(found.get("warnings", ())), text_only=True
+    )
 
 
 def _title(stated: str, top: str) -> str:

@@ -40,3 +40,8 @@ def about(slug: str) -> About:
 def load(slug: str) -> ProcedureSpec:
     about(slug)
     return format1.load(Path(__file__).with_name(f"{slug}.yaml").read_bytes())
+
+
+def county() -> ProcedureSpec:
+    """The demo commission's own procedure. It is modelled on no document."""
+    return format1.load(Path(__file__).with_name("county.yaml").read_bytes())

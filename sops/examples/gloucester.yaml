@@ -19,6 +19,7 @@ text: |
   ## MAYDAY
 
   Call it when you are trapped, lost, down or short of air, or when you think that someone is missing.
+  You say the word yourself, and the channel stays free for your report.
   Command takes the channel and asks for a LUNAR report: location, unit, name, air and resources. Then turn
   on your PASS, stay with your partner, and report any move. A crew close by may try a rescue if Command
   agrees.
@@ -65,21 +66,30 @@ signals:
     purpose: mayday
     ordered_by: [any_member]
     prompt: "Command acknowledges and asks for a LUNAR: location, unit, name, air supply, resources needed."
-    radio:
-      channels: all
-      steps:
-        - say: "MAYDAY, MAYDAY, MAYDAY."
-        - say: "All units, maintain radio silence."
   - key: urgent
     name: URGENT
     purpose: urgent
     ordered_by: [any_member]
     prompt: Command acknowledges, and decides what the report calls for.
+  - key: missing-member
+    name: Missing member
+    purpose: missing_member
+    ordered_by: [incident_commander]
     radio:
       channels: all
       steps:
-        - say: "Urgent, Urgent."
-        - say: "{hazard}. All units, maintain radio silence."
+        - say: "All units, {who} of {unit} is missing. Last known location, {last_location}. If you know where
+            they are, tell Command now."
+    assumed: [radio.steps.0.say]
+  - key: channel-change
+    name: Channel change
+    purpose: channel_change
+    ordered_by: [incident_commander]
+    radio:
+      channels: all
+      steps:
+        - say: "All units except the RIC, change to {channel}."
+    assumed: [radio.steps.0.say]
   - key: mayday-cleared
     name: MAYDAY cleared
     purpose: mayday_cleared
@@ -122,7 +132,7 @@ rules:
       - {key: command, label: Grow the command staff ahead of need}
       - {key: technical-rescue, label: Consider calling technical rescue teams}
       - {key: clear, label: "With everyone found, have the clearing announced on all channels"}
-    instruction: Command takes the channel. For a missing member, tell all units who, and where last seen.
+    instruction: "Command takes the channel and asks for a LUNAR: location, unit, name, air, resources."
   reentry:
     authority: [incident_commander]
     instruction: Nobody goes back in without Command's express permission and direction.

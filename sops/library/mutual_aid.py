@@ -20,18 +20,14 @@ def neighbours(commission_id: int, user: User) -> list[Neighbour]:
     in_force = Version.objects.in_force().filter(
         Q(procedure__agency=commission_id) | Q(procedure__agency__commission=commission_id)
     )
-    varied = set(
-        in_force.filter(procedure__parent__isnull=False).values_list("procedure__agency", "procedure__parent")
+    versions = list(
+        in_force.filter(Q(performable=True) | Q(procedure__parent__isnull=False))
+        .select_related("procedure")
+        .defer("words")
     )
-    versions = playbook.performable(in_force.select_related("procedure"))
     found = []
     for department in Agency.objects.filter(commission=commission_id):
-        binding = [
-            version
-            for version in versions
-            if version.procedure.agency_id in (department.pk, commission_id)
-            and (department.pk, version.procedure_id) not in varied
-        ]
+        binding = playbook.binding_among(versions, department)
         book = playbook.merge(binding)
         if user.holds(department.pk):
             found.append(Neighbour(department, book, True))
@@ -39,17 +35,18 @@ def neighbours(commission_id: int, user: User) -> list[Neighbour]:
         shared = {version.pk for version in binding if version.procedure.share_signals}
         signals = tuple(offered for offered in book.signals if offered.version_id in shared)
         if signals:
-            found.append(Neighbour(department, playbook.Playbook(signals), False))
+            withheld = book.main not in signals
+            found.append(Neighbour(department, playbook.Playbook(signals, main_withheld=withheld), False))
     return found
 
 
 def conflicts(found: list[Neighbour]) -> list[comparison.Conflict]:
     names = [each.department.name for each in found]
-    return comparison.conflicts(
-        {
-            name if names.count(name) == 1 else f"{name} ({each.department.slug})": [
-                (offered.spec, offered.signal) for offered in each.book.signals
-            ]
-            for name, each in zip(names, found, strict=True)
-        }
-    )
+    books = {
+        name if names.count(name) == 1 else f"{name} ({each.department.slug})": each.book
+        for name, each in zip(names, found, strict=True)
+    }
+    signals = {
+        name: [(offered.spec, offered.signal) for offered in book.signals] for name, book in books.items()
+    }
+    return comparison.conflicts(signals, [name for name, book in books.items() if book.main_withheld])

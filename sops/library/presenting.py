@@ -13,20 +13,13 @@ from django.utils.safestring import SafeString
 from evacportal.agencies.models import Agency, User
 from sops.library import comparison, numbering, playbook, prose
 from sops.models import Status, Version
-from sops.signals import advice, assumptions, chart, describe
+from sops.signals import advice, assumptions, chart, describe, offers
 from sops.signals.compiler import compile_signal
 from sops.signals.spec import ProcedureSpec, Purpose, Signal
 from sops.signals.wording import SAMPLE_FACTS
 
 Advice = advice.Advice
 in_number_order = numbering.in_number_order
-RULE_NAMES = {
-    "radio_silence": "radio silence",
-    "par": "the PAR",
-    "mayday": "a MAYDAY",
-    "reentry": "re-entry",
-    "evacuation_checklist": "duties after an evacuation",
-}
 
 
 @dataclass(frozen=True)
@@ -104,6 +97,7 @@ def compared(old: Version, new: Version) -> Compared:
 def checks(version: Version) -> list[Advice]:
     """The advice on its content, and where it would clash with another procedure in force."""
     found = advice.check(version.spec)
+    found += [Advice("text_disagrees", message) for message in offers.disagreements(version.spec)]
     if version.performable:
         procedure = version.procedure
         others = Version.objects.binding(procedure.agency).exclude(
@@ -135,18 +129,9 @@ def _overridden(version: Version) -> Iterator[Advice]:
                 f"{signal.name} will not be offered in {names}, whose own signal has the key “{signal.key}”."
             )
             yield Advice("key_in_use", message, signal.key)
-    names = where(other for other in others if _differing_rules(spec, other.spec))
+    names = where(other for other in others if describe.differing_rules(spec.rules, other.spec.rules))
     if names:
         yield Advice("rule_in_use", f"Some of these rules will not apply in {names}, whose own rules differ.")
-
-
-def _differing_rules(spec: ProcedureSpec, other: ProcedureSpec) -> list[str]:
-    theirs = vars(other.rules)
-    return [
-        RULE_NAMES[name]
-        for name, rule in vars(spec.rules).items()
-        if rule and theirs[name] and rule != theirs[name]
-    ]
 
 
 def _clashes(spec: ProcedureSpec, other: Version) -> Iterator[Advice]:
@@ -155,7 +140,7 @@ def _clashes(spec: ProcedureSpec, other: Version) -> Iterator[Advice]:
     for key in (signal.key for signal in other.spec.signals if signal.key in keys):
         message = f"{other.label} is in force and also has a signal with the key “{key}”. {outcome}"
         yield Advice("key_in_use", message, key)
-    differing = _differing_rules(spec, other.spec)
+    differing = describe.differing_rules(spec.rules, other.spec.rules)
     if differing:
         message = f"{other.label} is in force and has other rules for {describe.listed(differing)}. {outcome}"
         yield Advice("rule_in_use", message)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sops.signals import describe
 from sops.signals.compiler import compile_signal, horn_seconds
-from sops.signals.spec import ProcedureSpec, Purpose, Signal
+from sops.signals.spec import Follows, ProcedureSpec, Purpose, Signal
 from sops.signals.speech.numbers import NAMES
 from sops.signals.timeline import Timeline
 from sops.signals.wording import SAMPLE_FACTS
@@ -22,6 +22,16 @@ _DURATION = re.compile(
     rf"(?<![\w.])(?P<amount>\d{{1,4}}(?:\.\d{{1,3}})?|(?:{_WORD})(?:[ -](?:{_WORD}))?"
     r"|half a|a(?= (?:full )?minute))(?: \(\d{1,4}\))?\)?(?: full)?"
     r"(?:[ -]?(?P<unit>seconds?|secs?|minutes?|mins?)| s)\b",
+    re.IGNORECASE,
+)
+_BLANK = re.compile(
+    r"\[[^\[\]]*\]|<[^<>]*>|_{2,}|#{2,}|\.{4,}|-{3,}|\bx{3,}\b"
+    r"|\([^()]{0,40}\b(?:address|location|street|box|hazard|reason|area|point|name|unit|channel|insert|state)"
+    r"\b[^()]{0,40}\)",
+    re.IGNORECASE,
+)
+_MEANT = re.compile(
+    r"\b(?:evacuat(?:e|ion)|abandon|withdraw|get out|resume|all[ -]clear|all quiet|cease|mayday)\b",
     re.IGNORECASE,
 )
 
@@ -47,6 +57,33 @@ def check(spec: ProcedureSpec) -> list[Advice]:
     for phrase in _unmatched_durations(spec)[:_MOST_DURATIONS] if spec.signals else ():
         message = f"The text says “{phrase}”, and no step or rule has that length. Check which is right."
         found.append(Advice("duration_not_in_steps", message))
+    return found
+
+
+def cautions(spec: ProcedureSpec) -> list[Advice]:
+    """What is almost surely a mistake. Unlike other advice, each must be confirmed before approval."""
+    clears = spec.rules.mayday.clear_signal if spec.rules.mayday else ""
+    found = []
+    for signal in spec.signals:
+        messages = [step.say for step in signal.radio.steps] if signal.radio else []
+        for blank in dict.fromkeys(blank for message in messages for blank in _BLANK.findall(message)):
+            message = (
+                f"{signal.name} has the blank “{blank}”, which will be read out as it is typed. "
+                "To have it filled in, write a placeholder such as {address}."
+            )
+            found.append(Advice("blank", message, signal.key))
+        meant = _MEANT.search(" ".join([signal.name, *messages]))
+        if (
+            meant
+            and signal.purpose is Purpose.ROUTINE
+            and signal.key != clears
+            and signal.follows is Follows.NOTHING
+        ):
+            message = (
+                f"{signal.name} says “{meant[0]}”, but its meaning is a routine message. It starts no "
+                "evacuation, and nothing holds it back while someone is missing."
+            )
+            found.append(Advice("meaning", message, signal.key))
     return found
 
 
@@ -92,6 +129,8 @@ def _unmatched_durations(spec: ProcedureSpec) -> list[str]:
         known.add(spec.rules.par.interval_minutes * 60)
     if spec.rules.mayday and spec.rules.mayday.pass_alarm_seconds:
         known.add(spec.rules.mayday.pass_alarm_seconds)
+    known.update(signal.every_minutes * 60 for signal in spec.signals if signal.every_minutes)
+    known.update(filter(None, vars(spec.rules.time_limits).values() if spec.rules.time_limits else ()))
     unmatched: dict[float, str] = {}
     for found in _DURATION.finditer(" ".join(re.sub("[*_]", "", spec.text).split())):
         length = _amount(found["amount"].casefold()) * (60 if (found["unit"] or "s")[0] in "mM" else 1)
@@ -115,5 +154,6 @@ def _lengths(signal: Signal) -> Iterator[float]:
     horn = signal.horn
     if horn:
         yield from (*horn.blasts, horn.silence, horn_seconds(horn))
+        yield horn_seconds(horn) + horn.rest if horn.cycles != 1 else 0
         yield horn.gap if len(horn.blasts) > 1 else 0
         yield horn.rest if horn.cycles != 1 else 0

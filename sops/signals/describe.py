@@ -8,12 +8,15 @@ from sops.signals import keys, limits
 from sops.signals.spec import (
     AUTHORITY,
     CHANNEL_ORDER,
+    FOLLOWS,
     HORN_START,
     PAR_ORDER,
     PURPOSE,
     SOUNDED_BY,
     Authority,
+    Follows,
     HornPattern,
+    Level,
     ParRule,
     ProcedureSpec,
     RadioStep,
@@ -25,6 +28,14 @@ from sops.signals.spec import (
 from sops.signals.tones import tones_of
 
 PURPOSES = PURPOSE.words
+# Within a sentence.
+RULE_NAMES = {name: key.label.lower() for name, key in keys.keys_of(Rules).items()} | {
+    "par": "the PAR",
+    "mayday": "a MAYDAY",
+    "evacuation_checklist": "duties after an evacuation",
+    "priority_words": "priority words",
+}
+_ON_AND_OFF_FROM = 5  # Fewer blasts than this are counted by whoever hears them.
 _UNTIL_STOPPED = f"until stopped (at most {limits.SIGNAL_SECONDS // 60} minutes or {limits.BLASTS} blasts)"
 
 
@@ -91,6 +102,9 @@ def radio(spec: ProcedureSpec, signal: Signal) -> str:
 
 def pattern(horn: HornPattern) -> str:
     """The blasts alone: "3 blasts of 2 s, 1 s apart"."""
+    if len(horn.blasts) == 1 and (horn.cycles or 0) >= _ON_AND_OFF_FROM:
+        total = seconds((horn.cycles or 0) * (horn.blasts[0] + horn.rest))
+        return f"{seconds(horn.blasts[0])} on, {seconds(horn.rest)} off for {total} ({horn.cycles} blasts)"
     if len(horn.blasts) == 1:
         cycle = f"one blast of {seconds(horn.blasts[0])}"
     else:
@@ -118,8 +132,22 @@ def signal(spec: ProcedureSpec, signal: Signal) -> list[Line]:
         "prompt": ("Prompt", signal.prompt),
         "radio": ("Radio", radio(spec, signal)),
         "horn": ("Horn", horn(signal)),
+        "purpose": ("Means", meaning(signal)),
     }
     return [Line(label, text, key in marked) for key, (label, text) in lines.items() if text]
+
+
+def meaning(signal: Signal) -> str:
+    parts = [capital(PURPOSES[signal.purpose])]
+    if signal.level is not Level.EVACUATE:
+        parts.append(f"at the level “{signal.level}”")
+    if signal.main:
+        parts.append("on the red button")
+    if signal.follows is not Follows.NOTHING:
+        parts.append(f"due after {FOLLOWS.words[signal.follows]}")
+    if signal.every_minutes:
+        parts.append(f"due every {signal.every_minutes} min")
+    return f"{', '.join(parts)}."
 
 
 def values(signal: Signal) -> dict[str, Line]:
@@ -234,3 +262,12 @@ def _when_a_par_is_taken(par: ParRule) -> str:
     when = [f"after {_list_in_words(PURPOSE, par.triggers)}"] if par.triggers else []
     when += [f"every {par.interval_minutes} min"] if par.interval_minutes else []
     return f"Taken {listed(when) or 'on demand'}, {PAR_ORDER.words[par.order]}."
+
+
+def differing_rules(rules: Rules, other: Rules) -> list[str]:
+    """The names of the rules that both have, and that are not the same."""
+    return [
+        RULE_NAMES[name]
+        for name, rule in vars(rules).items()
+        if rule and getattr(other, name) not in (None, (), rule)
+    ]

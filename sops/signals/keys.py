@@ -92,15 +92,19 @@ class Key:
     help: str = ""
     rows: int = 0
     size: int = 0
-    # In a description: what one of a signal's values is called, or the sentence that states part of a rule.
-    # The sentence may hold {value}, and the name of any field beside it.
+    # In a description, the label of its value. A rule's key that has one is given a line of its own.
     called: str = ""
+    # In a rule's description, its sentence. That may hold {value}, and the name of any field beside it.
     says: str = ""
     applies: Callable[[Any], object] = lambda group: True  # Whether it has any effect, given its neighbours.
 
 
 @cache
 def keys_of(group: Any) -> dict[str, Key]:
-    """By name, in the order of the dataclass's fields. It fails if a field has no declaration."""
-    hints = get_type_hints(group, include_extras=True)
-    return {name: hint.__metadata__[0] for name, hint in hints.items()}
+    """By name, in the order of the dataclass's fields."""
+    found = {}
+    for name, hint in get_type_hints(group, include_extras=True).items():
+        if not hasattr(hint, "__metadata__"):
+            raise TypeError(f"Declare {group.__name__}.{name} as Annotated[its type, Key(...)].")
+        found[name] = hint.__metadata__[0]
+    return found

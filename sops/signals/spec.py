@@ -10,7 +10,8 @@ from typing import Annotated
 from sops.signals import limits
 from sops.signals.keys import Choice, Digest, Flag, Group, Key, Many, Number, SignalKey, Slug, Words
 
-PLACEHOLDERS = ("address", "box", "hazard", "area", "muster_point")
+PLACEHOLDERS = ("address", "box", "hazard", "area", "muster_point")  # Filled from the incident.
+DETAILS = ("who", "unit", "last_location", "channel", "minutes")  # Filled from the order.
 
 
 class Authority(StrEnum):
@@ -38,10 +39,40 @@ class Purpose(StrEnum):
     URGENT = "urgent"
     MAYDAY_CLEARED = "mayday_cleared"
     ROUTINE = "routine"
+    CEASE_WORK = "cease_work"
+    RESUME = "resume"
+    HAZARD_ALERT = "hazard_alert"
+    MISSING_MEMBER = "missing_member"
+    CHANNEL_CHANGE = "channel_change"
+    ELAPSED_TIME = "elapsed_time"
 
     @property
     def priority(self) -> int:
-        return {Purpose.EVACUATION: 3, Purpose.MAYDAY: 3, Purpose.URGENT: 2}.get(self, 1)
+        if self in (Purpose.EVACUATION, Purpose.MAYDAY):
+            return 3
+        return (
+            1
+            if self in (Purpose.MAYDAY_CLEARED, Purpose.ROUTINE, Purpose.RESUME, Purpose.ELAPSED_TIME)
+            else 2
+        )
+
+
+class Level(StrEnum):
+    """How grave an evacuation is, from the least to the most."""
+
+    WITHDRAW = "withdraw"
+    EVACUATE = "evacuate"
+    ABANDON = "abandon"
+
+    @property
+    def rank(self) -> int:
+        return list(Level).index(self)
+
+
+class Follows(StrEnum):
+    NOTHING = "nothing"
+    PAR_COMPLETE = "par_complete"
+    SILENCE_LIFTED = "silence_lifted"
 
 
 class ToneShape(StrEnum):
@@ -99,6 +130,12 @@ PURPOSE = Choice(
         Purpose.MAYDAY: "a MAYDAY",
         Purpose.URGENT: "an urgent message",
         Purpose.MAYDAY_CLEARED: "the clearing of a MAYDAY",
+        Purpose.CEASE_WORK: "an order to cease work",
+        Purpose.RESUME: "an order to resume work",
+        Purpose.HAZARD_ALERT: "a hazard alert",
+        Purpose.MISSING_MEMBER: "word of a missing member",
+        Purpose.CHANNEL_CHANGE: "a change of channel",
+        Purpose.ELAPSED_TIME: "a notice of elapsed time",
         Purpose.ROUTINE: "a routine message",
     },
     {
@@ -106,8 +143,29 @@ PURPOSE = Choice(
         Purpose.MAYDAY: "MAYDAY",
         Purpose.URGENT: "Urgent message",
         Purpose.MAYDAY_CLEARED: "MAYDAY cleared",
+        Purpose.CEASE_WORK: "Cease work, or all quiet",
+        Purpose.RESUME: "Resume work",
+        Purpose.HAZARD_ALERT: "Hazard alert, with a roll call of receipt",
+        Purpose.MISSING_MEMBER: "Missing member",
+        Purpose.CHANNEL_CHANGE: "Channel change",
+        Purpose.ELAPSED_TIME: "Elapsed time",
         Purpose.ROUTINE: "Routine message",
     },
+)
+LEVEL = Choice(
+    {Level.WITHDRAW: "withdraw", Level.EVACUATE: "evacuate", Level.ABANDON: "abandon"},
+    {
+        Level.WITHDRAW: "Withdraw: leave in order, with equipment",
+        Level.EVACUATE: "Evacuate: leave at once",
+        Level.ABANDON: "Abandon: drop everything, above both",
+    },
+)
+FOLLOWS = Choice(
+    {
+        Follows.NOTHING: "nothing in particular",
+        Follows.PAR_COMPLETE: "a complete PAR",
+        Follows.SILENCE_LIFTED: "the lifting of radio silence",
+    }
 )
 TONE_SHAPE = Choice(
     {
@@ -213,8 +271,8 @@ class HornPattern:
         Key(
             Many(Number(limits.SHORTEST_SECONDS, limits.BLAST_SECONDS, "s"), limits.BLASTS_PER_CYCLE),
             "Blasts (s)",
-            "Such as 3, 3, 10.",
-            size=14,
+            "Such as 3, 3, 10; or 1 s on, 1 s off for 30 s.",
+            size=24,
             called="horn",
         ),
     ]
@@ -272,6 +330,38 @@ class Signal:
     assumed: Annotated[
         tuple[str, ...], Key(Many(Words(60), 100, distinct=True), "Values that your document does not give")
     ] = ()
+    level: Annotated[
+        Level,
+        Key(
+            LEVEL,
+            "Level",
+            "A graver level cuts in on a lesser one, and a lesser one never cuts in.",
+            called="level",
+            applies=lambda signal: signal.level is not Level.EVACUATE,
+        ),
+    ] = Level.EVACUATE
+    main: Annotated[
+        bool,
+        Key(
+            Flag(),
+            "This is the main evacuation signal, on the red button",
+            called="main signal",
+            applies=lambda signal: signal.main,
+        ),
+    ] = False
+    follows: Annotated[
+        Follows,
+        Key(
+            FOLLOWS,
+            "It is due after",
+            "The console then prompts for it, and holds it back at other times.",
+            called="due after",
+            applies=lambda signal: signal.follows is not Follows.NOTHING,
+        ),
+    ] = Follows.NOTHING
+    every_minutes: Annotated[
+        int | None, Key(Number(1, 240, "min", whole=True), "Due every (minutes)", called="due every")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -282,7 +372,7 @@ class SilenceRule:
 
 @dataclass(frozen=True)
 class ParRule:
-    """`describe` tells the first three in one sentence."""
+    """`triggers`, `order` and `interval_minutes` have no `says`: `describe` joins them in one sentence."""
 
     triggers: Annotated[tuple[Purpose, ...], Key(_PURPOSES, "Opens by itself on")] = ()
     order: Annotated[ParOrder, Key(PAR_ORDER, "Units are called")] = ParOrder.BY_UNIT
@@ -383,6 +473,53 @@ class ReentryRule:
 
 
 @dataclass(frozen=True)
+class PriorityWords:
+    mayday: Annotated[
+        str, Key(Words(24, quoted=True), "For a life in danger", size=20, says="A life in danger is {value}.")
+    ] = "MAYDAY"
+    urgent: Annotated[
+        str,
+        Key(
+            Words(24, quoted=True),
+            "For other urgent traffic",
+            "Such as Emergency traffic, or Priority.",
+            size=20,
+            says="Other urgent traffic is {value}.",
+        ),
+    ] = "URGENT"
+
+
+_LIMIT = Number(1, 3600, "s", whole=True)
+
+
+@dataclass(frozen=True)
+class TimeLimits:
+    call_seconds: Annotated[
+        int | None,
+        Key(_LIMIT, "To answer a call for help (s)", says="A call for help is answered within {value}."),
+    ] = None
+    par_seconds: Annotated[
+        int | None, Key(_LIMIT, "To complete a PAR (s)", says="A PAR is complete within {value}.")
+    ] = None
+    receipt_seconds: Annotated[
+        int | None,
+        Key(
+            _LIMIT,
+            "To acknowledge a hazard alert (s)",
+            says="Every unit acknowledges a hazard alert within {value}.",
+        ),
+    ] = None
+    announcement_seconds: Annotated[
+        int | None,
+        Key(
+            _LIMIT,
+            "To give a signal that is due (s)",
+            says="A signal that falls due is given within {value}.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
 class Rules:
     radio_silence: Annotated[
         SilenceRule | None, Key(Group(SilenceRule), "Radio silence", called="Radio silence")
@@ -393,6 +530,20 @@ class Rules:
     evacuation_checklist: Annotated[
         tuple[Item, ...], Key(ITEMS, "Duties after an evacuation order", "One on each line.", rows=3)
     ] = ()
+    priority_words: Annotated[
+        PriorityWords | None, Key(Group(PriorityWords), "Your own priority words", called="Priority words")
+    ] = None
+    time_limits: Annotated[TimeLimits | None, Key(Group(TimeLimits), "Time limits", called="Time limits")] = (
+        None
+    )
+
+    def limit(self, name: str) -> int | None:
+        """The seconds of one of the `TimeLimits`, if the procedure sets it."""
+        return getattr(self.time_limits, name) if self.time_limits else None
+
+    def word_for(self, call: str) -> str:
+        """The department's own word for a "mayday" or an "urgent" call. Empty if it has none."""
+        return getattr(self.priority_words, call, "")
 
 
 @dataclass(frozen=True)

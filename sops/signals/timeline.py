@@ -14,6 +14,11 @@ class Facts:
     area: str = ""
     muster_point: str = ""
     drill: bool = False
+    who: str = ""
+    unit: str = ""
+    last_location: str = ""
+    channel: str = ""
+    minutes: str = ""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 
 from sops.signals import limits
-from sops.signals.spec import PLACEHOLDERS
+from sops.signals.spec import DETAILS, PLACEHOLDERS, Purpose, Signal
 from sops.signals.speech.spoken import spoken
 from sops.signals.timeline import Facts
 
@@ -13,6 +13,11 @@ SAMPLE_FACTS = Facts(
     hazard="Roof collapse on the Delta side",
     area="the building",
     muster_point="the command post",
+    who="Firefighter Example",
+    unit="Engine 9",
+    last_location="the second floor",
+    channel="Tac 2",
+    minutes="10",
 )
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
@@ -24,6 +29,11 @@ _LABELS = {
     "hazard": "hazard|reason|danger",
     "area": "area|division|sector",
     "muster_point": "muster point|muster|rally point|assembly point",
+    "who": "firefighter",
+    "unit": "unit",
+    "last_location": "location",
+    "channel": "channel",
+    "minutes": "about",
 }
 _STAND_INS = {
     "address": "this location",
@@ -31,12 +41,19 @@ _STAND_INS = {
     "hazard": "unsafe conditions",
     "area": "the hazard area",
     "muster_point": "the muster point",
+    "who": "a member",
+    "unit": "an unknown unit",
+    "last_location": "an unknown location",
+    "channel": "the channel that Command names",
+    "minutes": "several",
 }
 
 
 def fill(template: str, facts: Facts) -> str:
     """The message as a person reads it."""
-    values = {name: _value(getattr(facts, name)) for name in PLACEHOLDERS if f"{{{name}}}" in template}
+    values = {
+        name: _value(getattr(facts, name)) for name in (*PLACEHOLDERS, *DETAILS) if f"{{{name}}}" in template
+    }
     missing = [name for name, value in values.items() if not value]
     text = template
     for name in missing:
@@ -80,6 +97,10 @@ def _without(text: str, name: str) -> str:
         # A clause that holds nothing else.
         (rf"(^|(?<=[.,;:!?–—-]) )(?:(?:at|on|in|for) )?{slot}(?=$|[.,;:!?]| [–—-])", r"\1"),
     ]
+    if name in DETAILS:  # That it is not known is itself news.
+        rewrites = []
+    if name == "last_location":
+        rewrites = [(r"(location(?:,|:| is) )\{last_location\}", r"\1not known")]
     if name == "address":
         rewrites += [
             (rf"\b(report|respond|stage|meet|assemble) at {slot}", r"\1 at this location"),
@@ -100,3 +121,12 @@ def _mend(text: str) -> str:
     text = re.sub(r"(?: ?[,;:–—-] )+([.,;:!?]| [–—-]|$)", r"\1", text)
     text = " ".join(text.split()).lstrip(".,;:!?–—- ")
     return re.sub(r"(^|[.!?] )([a-z])", lambda found: found[1] + found[2].upper(), text)
+
+
+def asked_for(signal: Signal) -> list[str]:
+    """The placeholders that the console asks for first. No form stands before an evacuation or a call."""
+    if signal.purpose in (Purpose.EVACUATION, Purpose.MAYDAY, Purpose.URGENT):
+        return []
+    words = " ".join([signal.prompt, *(step.say for step in (signal.radio.steps if signal.radio else ()))])
+    used = [name for name in DETAILS if name != "minutes" and f"{{{name}}}" in words]
+    return ["hazard", *used] if signal.purpose is Purpose.HAZARD_ALERT else used

@@ -16,7 +16,6 @@ from evacportal.agencies.models import Agency, Role, User
 from sops.library import mutual_aid, presenting, search
 from sops.models import Status, Version, having_status
 from sops.signals import describe
-from sops.signals.spec import Purpose
 
 PER_PAGE = 40
 
@@ -109,9 +108,7 @@ def mutual_aid_page(request: HttpRequest) -> HttpResponse:
     commissions = list(dict.fromkeys(agency.commission or agency for agency in agencies))
     commission = chosen_agency(request, commissions) or next(iter(commissions), None)
     found = mutual_aid.neighbours(commission.pk, user) if commission else []
-    mains = [
-        next((o for o in each.book.signals if o.signal.purpose is Purpose.EVACUATION), None) for each in found
-    ]
+    mains = [each.book.main for each in found]
     scale = max((presenting.seconds_of(main.signal) for main in mains if main), default=None)
     columns = [
         {

@@ -4,16 +4,19 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from evacportal.agencies.access import actor_of, user_of
-from evacportal.agencies.models import Role, User
+from evacportal.agencies.models import Department, Role, User
 from sops import actions
 from sops.documents import downloads
-from sops.library import presenting, prose
+from sops.library import effects, presenting, prose
 from sops.models import State, Status, Version
+
+MOST_DEPARTMENTS = 100
 
 
 def readable(request: HttpRequest, pk: int) -> Version:
@@ -61,11 +64,19 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
         "previous": before(version, kin),
         "current": next((other for other in own if other.status == Status.IN_FORCE), None),
         "variants": variants,
+        "overridden": list(effects.overridden(version, _own_departments(user, version))),
         "acknowledged": version.acknowledgements.filter(user=user).first(),
         "works_on_it": user.holds(procedure.agency_id, Role.ADMINISTRATOR, Role.APPROVER),
         "administers": _administers(user, version),
     }
     return render(request, "sops/version.html", context)
+
+
+def _own_departments(user: User, version: Version) -> list[Department]:
+    """Those of this person's whose consoles the version may bear on."""
+    agency = version.procedure.agency_id
+    bound = Department.objects.visible_to(user).filter(Q(pk=agency) | Q(commission=agency))
+    return list(bound[:MOST_DEPARTMENTS]) if version.performable else []
 
 
 def _administers(user: User, version: Version) -> bool:

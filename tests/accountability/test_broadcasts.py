@@ -10,11 +10,12 @@ from django.utils import timezone
 from evacportal.common.errors import Conflict
 from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
+from tests.sops.support import announcing
 
 
 @pytest.fixture
 def scene(cast):
-    return Scene(cast)
+    return Scene(cast, announcing())
 
 
 def signals(scene):

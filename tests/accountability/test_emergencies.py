@@ -8,11 +8,12 @@ from incidents import actions as incidents
 from incidents.actions import accountability as actions
 from tests.accountability.support import Scene
 from tests.hardware.support import free_port
+from tests.sops.support import announcing
 
 
 @pytest.fixture
 def scene(cast):
-    return Scene(cast)
+    return Scene(cast, announcing())
 
 
 def signals(scene):

@@ -33,6 +33,10 @@ def test_the_source_names_a_kind_only_through_its_declaration():
     assert spelled == []
 
 
+def test_no_name_has_two_shapes_but_in_two_kinds_of_trail():
+    assert [name for name, shapes in declared_kinds().items() if len(shapes) > 1] == ["channel.added"]
+
+
 @pytest.mark.parametrize(
     ("data", "fault"),
     [({}, "text is missing"), ({"text": 1}, "text is 1"), ({"text": "", "more": 1}, "more is not declared")],

@@ -56,6 +56,18 @@ def test_a_later_evacuation_cuts_in_on_an_earlier_one_of_its_incident(rig, bench
     assert (lengths(scene)[1:], round(scene.boards[0].blasts(1)[-1].seconds)) == ([2], 1)
 
 
+def test_a_graver_level_cuts_in_and_a_lesser_one_waits(rig, bench):
+    scene = Scene(rig, bench, horns=0)
+    scene.order("withdraw")
+    scene.first_packet()
+    scene.order("tone")
+    body = {"signal": "withdraw", "ordered_by": "incident_commander", "override_reason": "For the exposure."}
+    rig.post(f"incidents/{scene.incident}/orders/", body, headers={"Idempotency-Key": "again"})
+    finish_all(scene)
+    cut, *rest = lengths(scene)
+    assert (cut < 4, rest) == (True, [2, 4])
+
+
 def test_a_corrected_repeat_replaces_the_radio_and_leaves_the_horn_sounding_once(rig, bench):
     scene = Scene(rig, bench, horns=1)
     wrong = scene.order("address")

@@ -21,7 +21,7 @@ from incidents.cad.webhooks.content import EVENTS
 from sops import examples
 from tests.factories import DepartmentFactory, UnitFactory, person
 from tests.fireground.world import World
-from tests.sops.support import put_in_force
+from tests.sops.support import announcing, put_in_force
 
 STEP_SECONDS = 8
 TALLY = Counter()
@@ -36,7 +36,7 @@ def departments():
     made = []
     for slug in examples.SLUGS:
         department = DepartmentFactory()
-        put_in_force(department, slug)
+        put_in_force(department, announcing() if slug == "gloucester" else slug)
         create_webhook(department, name="CAD", url="http://127.0.0.1:9/", events=list(EVENTS), actor=SYSTEM)
         users = [person(f"Desk{desk} {slug}", department, Role.DISPATCHER) for desk in (1, 2)]
         desks = [APIClient() for _ in users]

@@ -21,7 +21,9 @@ GATEWAYS = {"rtp": RadioGateway}
 
 @pytest.fixture(params=[driver for driver in CHANNEL_DRIVERS if driver != MANUAL])
 def gateway(request, bench):
-    return bench.start(GATEWAYS[request.param]())
+    gateway = GATEWAYS[request.param]()
+    assert gateway.driver == request.param, "A stand-in names its own driver."
+    return bench.start(gateway)
 
 
 @pytest.fixture

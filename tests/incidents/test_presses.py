@@ -18,6 +18,7 @@ from incidents.models import Order, Output, Worker
 from incidents.orders import holding, on_scene
 from tests.incidents.support import an_incident, an_order, wired_channel, wired_unit
 from tests.review.support import exported, rows
+from tests.sops.support import announcing
 
 BY_COMMAND = {"signal": "evacuate", "ordered_by": "incident_commander"}
 
@@ -26,10 +27,10 @@ def ago(seconds):
     return timezone.now() - timedelta(seconds=seconds)
 
 
-def wired(cast, sop="gloucester", **details):
+def wired(cast, sop=None, **details):
     department = cast.department
     outputs = {"units": [wired_unit(department)], "channels": [wired_channel(department)]}
-    return an_incident(department, sop, **outputs, **details)
+    return an_incident(department, sop or announcing(), **outputs, **details)
 
 
 def standing(incident):
@@ -204,7 +205,7 @@ def test_a_call_that_stop_kept_off_the_air_is_prompted_and_can_be_broadcast_agai
 
 
 def test_an_urgent_call_gives_its_own_reason_or_none(cast):
-    incident = an_incident(cast.department, "gloucester", hazard="Propane tank")
+    incident = an_incident(cast.department, announcing(), hazard="Propane tank")
     accountability.declare_emergency(incident, "urgent", actor=SYSTEM)
     accountability.declare_emergency(incident, "urgent", actor=SYSTEM, nature="Lost water")
     bare, named = Order.objects.all()

@@ -121,3 +121,10 @@ def test_each_package_installs_the_hook_once(package):
     finders = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
     assert finders[0] == "MovedFinder"
     assert "MovedFinder" not in finders[1:]
+
+
+def test_a_star_import_has_the_names_that_left_and_an_old_path_still_runs():
+    assert subprocess.run([sys.executable, "-m", "sops.spec"], cwd=ROOT).returncode == 0
+    found = {}
+    exec("from incidents.engine.timing import *", found)
+    assert found["AFTERLIFE"] == found["MAX_SEND_AFTER_HEARTBEAT"]

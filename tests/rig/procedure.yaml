@@ -84,3 +84,10 @@ signals:
     ordered_by: [any_member]
     radio:
       steps: [{tone: warble, seconds: 4}]
+  - key: withdraw
+    name: Withdraw
+    purpose: evacuation
+    level: withdraw
+    ordered_by: [incident_commander]
+    radio:
+      steps: [{tone: pulsed, seconds: 4}]

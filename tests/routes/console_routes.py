@@ -1,5 +1,6 @@
 from evacportal.agencies.models import Role
 from incidents.actions import accountability as actions
+from sops import examples
 from tests.accountability.support import Scene
 from tests.routes.table import ANY_ROLE, Route
 
@@ -46,6 +47,12 @@ def post(name, make, allowed=OPERATORS, **body):
     return Route(f"api:{name}", allowed, make, "post", lambda cast: body)
 
 
+def hazard_alert(cast):
+    scene = Scene(cast, examples.county())
+    cast.crew = scene.ladder
+    return [scene.order("hazard-alert").pk]
+
+
 ROUTES = [
     Route("console:board", ANY_ROLE, lambda cast: incident(cast) and []),
     Route("console:incident", ANY_ROLE, incident),
@@ -73,6 +80,9 @@ ROUTES = [
     post("crew-never-there", short, AND_SAFETY, by="Lee"),
     post("crew-void", lambda cast: [evacuated(cast).ladder.pk], **MISTAKE),
     post("order-void", lambda cast: incident(cast) and [cast.order.pk], **MISTAKE),
+    Route("api:order-receipts", AND_SAFETY, hazard_alert, "post", lambda cast: {"crew": cast.crew.pk}),
+    post("order-end-alert", hazard_alert, AND_SAFETY, reason="The wire is dead."),
+    post("incident-resume-work", incident),
     post("par-void", par, AND_SAFETY, **MISTAKE),
     post("incident-void-evacuation", incident, **MISTAKE),
     post("incident-void-reentry", incident, **MISTAKE),

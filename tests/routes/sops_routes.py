@@ -105,6 +105,9 @@ ROUTES = [
         Route(f"admin:sops_version_{call}", ADMIN, of(drafted), "post")
         for call in ("text_preview", "signal_preview", "signal_sound", "tone_sound", "recordings")
     ),
+    Route("admin:sops_version_proposal", ADMIN, of(drafted)),
+    Route("admin:sops_version_proposal", ADMIN, of(drafted), "post"),
+    Route("api:version-effect", DRAFT_READERS, of(issued)),
     Route("api:procedure-list", ANY_ROLE, listed),
     Route("api:procedure-detail", ANY_ROLE, of(procedure)),
     Route("api:procedure-detail", ADMIN, of(procedure), "patch", body(review_months=6)),

@@ -3,7 +3,9 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.test import APIClient
 
+from evacportal.agencies.access import SYSTEM
 from evacportal.agencies.models import Membership, Role
+from incidents.actions import open_incident
 from tests.factories import person
 from tests.routes.table import PUBLIC, all_routes
 
@@ -51,6 +53,8 @@ def test_a_route_opens_to_its_roles_and_to_no_other_agency(route, cast):
     both = person("Bo Both", cast.elsewhere.commission, *Role)
     Membership.objects.create(user=both, agency=cast.department, role=Role.MEMBER)
     arguments = route.make(cast)
+    if not arguments and route.method == "get":  # Something to leak, even if the row makes nothing.
+        open_incident(cast.department, "1 Alder Lane", actor=SYSTEM)
     url, data = reverse(route.name, args=arguments), route.data(cast)
     owned = (bool(arguments) or route.names_object) and not route.shared
 

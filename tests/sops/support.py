@@ -1,8 +1,11 @@
 """Short ways to a draft and to a version in force, through the real actions."""
 
+import yaml
+
 from evacportal.agencies.access import SYSTEM
 from sops import actions, examples
 from sops.documents import importing
+from sops.signals import format1
 
 
 def draft(agency, source, *, actor=SYSTEM):
@@ -22,3 +25,13 @@ def approved(version):
 
 def put_in_force(agency, source):
     return actions.issue_version(approved(draft(agency, source)), actor=SYSTEM)
+
+
+def announcing():
+    """Gloucester's procedure for a department whose dispatch broadcasts each MAYDAY and urgent call."""
+    words = {"mayday": "MAYDAY, MAYDAY, MAYDAY.", "urgent": "Urgent, Urgent. {hazard}."}
+    document = yaml.safe_load(format1.dump(examples.load("gloucester")))
+    for signal in document["signals"]:
+        if signal["key"] in words:
+            signal["radio"] = {"channels": "all", "steps": [{"say": words[signal["key"]]}]}
+    return yaml.safe_dump(document)

@@ -76,7 +76,7 @@ def test_gloucester_sounds_five_seconds_of_tone_the_message_and_then_thirty_of_h
 
 def test_gloucesters_mayday_outranks_urgent_and_has_lunar_and_the_twelve_command_actions():
     (mayday, called), (urgent, warned) = performed("gloucester", "mayday"), performed("gloucester", "urgent")
-    assert (called.radio[0].text, warned.radio[0].text) == ("MAYDAY, MAYDAY, MAYDAY.", "Urgent, Urgent.")
+    assert called.radio == warned.radio == ()  # The caller says the word, and the channel stays free.
     assert mayday.purpose.priority > urgent.purpose.priority
     rules = examples.load("gloucester").rules
     assert "".join(field.label[0] for field in rules.mayday.report_fields) == "LUNAR"

@@ -18,9 +18,17 @@ from tests.review.story import SOP, Story
 from tests.sops.support import draft
 
 RADIO = "radio: {plays: 2, steps: [{tone: steady, seconds: 1}, {say: Leave now.}]}"
-SPEC = format1.load(
-    SOP.replace("horn: {blasts: [3]}", f"horn: {{blasts: [3, 3], cycles: 2}}, {RADIO}").encode()
-)
+MORE_SIGNALS = """\
+  - {key: hazard, name: Hazard, purpose: hazard_alert, ordered_by: officer, prompt: Look.}
+  - {key: counted, name: Counted, purpose: routine, follows: par_complete, ordered_by: officer, prompt: In.}
+  - {key: time, name: Time, purpose: elapsed_time, every_minutes: 10, ordered_by: officer, prompt: Time.}
+"""
+# A new rule goes here, with whatever gives it an occasion in `play`.
+MORE_RULES = """  priority_words: {urgent: Priority}
+  time_limits: {call_seconds: 10, par_seconds: 60, receipt_seconds: 60, announcement_seconds: 30}
+"""
+SOURCE = SOP.replace("horn: {blasts: [3]}", f"horn: {{blasts: [3, 3], cycles: 2}}, {RADIO}")
+SPEC = format1.load((SOURCE.replace("rules:", f"{MORE_SIGNALS}rules:") + MORE_RULES).encode())
 # The rules that only one side has a use for.
 NOT_JUDGED = {
     "par.instruction": "It is advice on the console.",
@@ -61,6 +69,7 @@ def another(declared, value):
 def changed(group, path, key):
     name, *rest = path
     value = getattr(group, name)
+    assert value or not rest, f"Add {name} to this file's SPEC."
     return replace(group, **{name: changed(value, rest, key) if rest else another(key.value, value)})
 
 
@@ -79,9 +88,10 @@ def test_a_key_of_a_rule_is_in_the_file_the_editor_and_the_description(path, key
 
 @pytest.mark.parametrize(("path", "key"), [one for one in leaves(Signal) if one.id not in ("key", "assumed")])
 def test_a_key_of_a_signal_is_in_the_file_the_editor_and_the_description(path, key, cast, client_of):
-    signal = changed(SPEC.signals[0], path, key)
-    assert_in_the_file(replace(SPEC, signals=(signal, *SPEC.signals[1:])))
-    assert describe.values(signal) != describe.values(SPEC.signals[0])
+    usual = SPEC.signals[{"follows": -2, "every_minutes": -1}.get(path[0], 0)]
+    signal = changed(usual, path, key)
+    assert_in_the_file(replace(SPEC, signals=tuple(signal if one is usual else one for one in SPEC.signals)))
+    assert describe.values(signal) != describe.values(usual)
     url = reverse("admin:sops_version_signal", args=[draft(cast.department, SPEC).pk])
     page = client_of(cast.author).get(f"{url}?key=evacuate").text
     assert not key.label or f'name="{"_".join(path)}"' in page
@@ -89,8 +99,8 @@ def test_a_key_of_a_signal_is_in_the_file_the_editor_and_the_description(path, k
 
 def test_the_manual_lists_every_key():
     manual = (Path(__file__).parents[2] / "docs/procedure-format.md").read_text()
-    names = {one.values[0][-1] for group in (Signal, Rules) for one in leaves(group)}
-    assert [name for name in names if not re.search(rf"[`.]{name}`", manual)] == []
+    names = {name for group in (Signal, Rules) for one in leaves(group) for name in one.values[0]}
+    assert [name for name in names if not re.search(rf"[`.]{name}[`.]", manual)] == []
 
 
 def play(cast, rules):
@@ -98,6 +108,8 @@ def play(cast, rules):
     with transaction.atomic():
         story = Story(cast, replace(SPEC, rules=rules))
         story.clear(story.declare())
+        story.declare("urgent")
+        story.order("hazard")
         story.order()
         story.count(story.engine, 3)
         mayday = story.declare(crew=story.engine)

@@ -73,7 +73,7 @@ def codes(spec):
 
 
 def test_each_piece_of_advice_has_its_own_cause():
-    sound = edited(GLOUCESTER, assumed=())
+    sound = replace(GLOUCESTER, signals=tuple(replace(one, assumed=()) for one in GLOUCESTER.signals))
     assert codes(sound) == set()
     assert codes(GLOUCESTER) == {"assumed"}
     assert codes(QUEEN_ANNES) == {"horn_masks_message"}

@@ -1,5 +1,6 @@
 """Every change to who is accounted for. Most take `at`, for an entry that is made after the fact."""
 
+from incidents.actions.accountability.alerts import end_alert, record_receipt, resume_work
 from incidents.actions.accountability.emergencies import (
     acknowledge_emergency,
     broadcast_emergency,
@@ -40,14 +41,17 @@ __all__ = [
     "confirm_evacuation",
     "countermand_evacuation",
     "declare_emergency",
+    "end_alert",
     "end_silence",
     "record_count",
     "record_found",
     "record_heard",
     "record_measure",
     "record_never_there",
+    "record_receipt",
     "record_team_out",
     "reopen_emergency",
+    "resume_work",
     "start_due_pars",
     "start_par",
     "start_silence",

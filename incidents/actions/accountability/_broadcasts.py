@@ -88,8 +88,8 @@ def _is_late(due: datetime) -> bool:
 
 
 def _signal_for(emergency: Emergency, playbook: Playbook) -> str:
-    """The SOP's first signal for this kind of call, if it has one."""
-    return next((one.signal.key for one in playbook.signals if one.signal.purpose == emergency.kind), "")
+    offered = playbook.for_call(emergency.kind)
+    return offered.signal.key if offered and (offered.signal.radio or offered.signal.horn) else ""
 
 
 def _call(emergency: Emergency, playbook: Playbook, occasion: str, *, late: bool) -> None:

@@ -7,7 +7,7 @@ from evacportal.agencies.models import Role
 from evacportal.audit.trail import NewEvent
 from evacportal.common.errors import Conflict, Invalid
 from incidents import inputs, kinds
-from incidents.access import OPERATORS, changing, require_on
+from incidents.access import OPERATORS, require_on
 from incidents.accountability import rollcall, standing
 from incidents.accountability.models import Evacuation
 from incidents.models import Incident
@@ -131,14 +131,14 @@ def _standing(incident: Incident) -> Evacuation:
 def start_silence(incident: Incident, *, actor: Actor, at: datetime | None = None) -> None:
     require_on(actor, incident, *OPERATORS)
     at = inputs.moment(incident, at)
-    with changing(incident) as events:
+    with accounting(incident) as events:
         events += standing.start_silence(incident, "command", Rules(), actor, at)
 
 
 def end_silence(incident: Incident, *, actor: Actor, at: datetime | None = None) -> None:
     """Always allowed. The record says whether what the SOP waits for had come about."""
     require_on(actor, incident, *OPERATORS)
-    with changing(incident) as events:
+    with accounting(incident) as events:
         for silence in standing.silences(incident.pk):
             when = inputs.moment(incident, at, not_before=silence.started_at)
             events.append(standing.end_silence(silence, actor, when))

@@ -38,7 +38,7 @@ def void_order(order: Order, *, actor: Actor, reason: str) -> None:
             return
         order.voided_at = timezone.now()
         order.save(update_fields=["voided_at"])
-        seqs = _seqs(incident, (kinds.ORDER_PLACED,), order=order.pk)
+        seqs = _seqs(incident, (kinds.ORDER_PLACED, "work.", "alert."), order=order.pk)
         events.append(
             _voiding(actor, kinds.ORDER_VOIDED, f"The order {order}", reason, seqs, {"order": order.pk})
         )

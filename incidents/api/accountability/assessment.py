@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from incidents.accountability.assessment import Assessment, CrewStatus
+from incidents.accountability.assessment import Alert, Assessment, CrewStatus
 from incidents.accountability.summary import Accountability
 from sops.signals.spec import Purpose
 
@@ -47,6 +47,15 @@ class AssessmentSerializer(serializers.Serializer):
     true_signals = _sentences("The purposes of the signals that would be true now.")
     standing_orders = serializers.ListField(child=serializers.IntegerField(), help_text="Still true.")
     all_clear = serializers.CharField(allow_null=True, help_text="After a MAYDAY: `held` or `due`.")
+    held_signals = serializers.DictField(help_text="By a signal's key, why it is held back now.")
+    gravest = serializers.DictField(
+        allow_null=True, help_text="Of the standing evacuation: order, name, rank."
+    )
+    ceased = serializers.DictField(allow_null=True, help_text="The order to cease work: name, at.")
+    alerts = serializers.ListField(
+        child=serializers.DictField(),
+        help_text="Hazard alerts: order, name, hazard, at, and the crews `awaited`.",
+    )
 
 
 @extend_schema_field(AssessmentSerializer)
@@ -55,6 +64,7 @@ class AssessmentField(serializers.Field):
 
     def to_representation(self, found: Accountability) -> dict[str, Any]:
         now = found.assessment
+        gravest = found.gravest
         return {
             "seq": now.seq,
             "in_doubt": now.in_doubt,
@@ -67,10 +77,25 @@ class AssessmentField(serializers.Field):
             "true_signals": [purpose.value for purpose in Purpose if now.bears_out(purpose)],
             "standing_orders": found.standing_orders,
             "all_clear": ("held" if now.in_doubt else "due") if found.all_clear_owed else None,
+            "held_signals": found.held,
+            "gravest": gravest and {"order": gravest.pk, "name": gravest.name, "rank": gravest.rank},
+            "ceased": now.ceased and {"name": now.ceased.name, "at": _time(now.ceased.at)},
+            "alerts": [_alert(alert, now) for alert in now.alerts.values()],
         }
 
 
 _time: Any = serializers.DateTimeField().to_representation
+
+
+def _alert(alert: Alert, now: Assessment) -> dict[str, Any]:
+    awaited = [crew.id for crew in now.yet_to_acknowledge(alert)]
+    return {
+        "order": alert.order,
+        "name": alert.name,
+        "hazard": alert.hazard,
+        "at": _time(alert.at),
+        "awaited": awaited,
+    }
 
 
 def _crew(crew: CrewStatus, now: Assessment) -> dict[str, Any]:

@@ -98,7 +98,18 @@ class EmergencySerializer(serializers.ModelSerializer):
     class Meta:
         model = Emergency
         fields = read_only_fields = [
-            *("id", "incident", "kind", "number", "crew", "name", *Emergency.DETAILS, "report", "checklist"),
+            *(
+                "id",
+                "incident",
+                "kind",
+                "word",
+                "number",
+                "crew",
+                "name",
+                *Emergency.DETAILS,
+                "report",
+                "checklist",
+            ),
             *("declared_at", "acknowledged_at", "acknowledged_by", "cleared_at", "found", "confirmed_by"),
             *("outcome", "broadcast_fault", "measures", "voided_at"),
         ]
@@ -118,18 +129,43 @@ class SilenceSerializer(serializers.ModelSerializer):
         fields = read_only_fields = ["id", "cause", "until", "started_at"]
 
 
+class DueSerializer(serializers.Serializer):
+    signal = serializers.CharField()
+    at = serializers.DateTimeField(help_text="When it fell due, or will.")
+    why = serializers.CharField()
+    crew = serializers.IntegerField(allow_null=True)
+    details = serializers.DictField(help_text="What is known, for the order's `details`.")
+
+
 class AccountabilitySerializer(serializers.Serializer):
     par = ParSerializer(allow_null=True, help_text="The latest.")
     evacuation = EvacuationSerializer(allow_null=True, help_text="The latest. It stands until `ended_at`.")
     silence = SilenceSerializer(allow_null=True)
     silence_may_end = serializers.BooleanField(help_text="Nobody is in doubt, and the SOP waits for nothing.")
     emergencies = EmergencySerializer(many=True)
+    due = DueSerializer(many=True, read_only=True, help_text="The signals that the SOP calls for.")
     assessment = AssessmentField(source="*", read_only=True)
 
 
 class WhenSerializer(serializers.Serializer):
     at = serializers.DateTimeField(
         required=False, allow_null=True, help_text="When it happened, if not now. With no offset it is UTC."
+    )
+
+
+class ReceiptSerializer(WhenSerializer):
+    crew = VisibleId(queryset=Crew.objects.select_related("incident"))
+    received = serializers.BooleanField(default=True, help_text="False takes it back.")
+
+
+class AlertEndSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=500, help_text="Why the hazard is over.")
+
+
+class ResumeSerializer(serializers.Serializer):
+    override_reason = _words(500, "Needed while anyone is unaccounted for.")
+    seen = serializers.IntegerField(
+        min_value=0, required=False, help_text="The assessment's seq on the screen."
     )
 
 

@@ -145,6 +145,12 @@ class IncidentAccountabilityViewSet(ScopedViewSet):
     def end_silence(self, request: Request, pk: str) -> Response:
         return self._do(actions.end_silence, shapes.WhenSerializer)
 
+    @extend_schema(request=shapes.ResumeSerializer)
+    @action(["post"], detail=True, url_path="work/resume")
+    def resume_work(self, request: Request, pk: str) -> Response:
+        """End an order to cease work, with no signal. 409 while an evacuation stands."""
+        return self._do(actions.resume_work, shapes.ResumeSerializer)
+
     @extend_schema(request=shapes.IncidentNoteSerializer, responses={204: None})
     @action(["post"], detail=True)
     def notes(self, request: Request, pk: str) -> Response:
@@ -208,6 +214,18 @@ class OrderVoidingViewSet(_Correcting):
     def void(self, request: Request, pk: str) -> Response:
         """The order was a mistake. It is stopped, and whatever rested on it alone is voided too."""
         return self._correct(actions.void_order, shapes.VoidSerializer)
+
+    @_corrects(shapes.ReceiptSerializer)
+    @action(["post"], detail=True)
+    def receipts(self, request: Request, pk: str) -> Response:
+        """A unit acknowledged this hazard alert."""
+        return self._correct(actions.record_receipt, shapes.ReceiptSerializer)
+
+    @_corrects(shapes.AlertEndSerializer)
+    @action(["post"], detail=True, url_path="end-alert")
+    def end_alert(self, request: Request, pk: str) -> Response:
+        """The hazard is over."""
+        return self._correct(actions.end_alert, shapes.AlertEndSerializer)
 
 
 class ParViewSet(_Correcting):

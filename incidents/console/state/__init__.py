@@ -29,7 +29,7 @@ _ROLL_CALL = frozenset({"accountability", "trail", CARD})
 _CHANGES = {
     **dict.fromkeys(("step", "output"), frozenset({"orders", "trail"})),
     **dict.fromkeys(("par", "evacuation", "silence", "checklist", "rescue", "reentry"), _ROLL_CALL),
-    "count": _ROLL_CALL,
+    **dict.fromkeys(("count", "alert", "work"), _ROLL_CALL),
     **dict.fromkeys(("mayday", "urgent", "pass_alarm"), _ROLL_CALL),
     "order": _ROLL_CALL | {"orders"},
 }

@@ -88,6 +88,12 @@ def _lesser(now: Assessment) -> list[Concern]:
     return [
         ("URGENT", "warning", [call.at for call in now.open_calls(Emergency.Kind.URGENT)]),
         ("PASS alarm", "warning", [call.at for call in now.open_calls(Emergency.Kind.PASS_ALARM)]),
+        (now.ceased.name if now.ceased else "", "warning", [now.ceased.at] if now.ceased else []),
+        (
+            "Hazard alert not acknowledged",
+            "warning",
+            [one.at for one in now.alerts.values() if now.yet_to_acknowledge(one)],
+        ),
         calling,
         (
             "Evacuated, PAR complete",

@@ -37,12 +37,12 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     wanted = []
     recent = defaultdict[int, int](int)
     evacuated = set()
-    for pk, incident, signal, purpose, state in _all_orders(list(ids)):
+    for pk, incident, signal, purpose, state, level in _all_orders(list(ids)):
         found[incident]["latest"].setdefault(signal, pk)
         recent[incident] += 1
-        last_evacuation = purpose == Purpose.EVACUATION and incident not in evacuated
+        last_evacuation = purpose == Purpose.EVACUATION and (incident, level) not in evacuated
         if last_evacuation:
-            evacuated.add(incident)
+            evacuated.add((incident, level))
         if (
             last_evacuation
             or recent[incident] <= RECENT
@@ -104,7 +104,7 @@ def _results(steps: list[list[Any]]) -> dict[str, Any]:
 
 def _all_orders(incidents: list[int]) -> list[Any]:
     rows = Order.objects.filter(incident__in=incidents).order_by("-pk")
-    return list(rows.values_list("pk", "incident", "signal", "purpose", "state"))
+    return list(rows.values_list("pk", "incident", "signal", "purpose", "state", "level"))
 
 
 def _orders(orders: list[int]) -> list[Any]:

@@ -16,9 +16,9 @@ from sops.library import comparison
 from sops.library.playbook import Offered, Playbook, playbook_for
 from sops.signals import describe
 from sops.signals.compiler import DRILL_CLOSING, DRILL_OPENING
-from sops.signals.spec import PLACEHOLDERS, Authority, MaydayRule, ParRule, Rules
+from sops.signals.spec import PLACEHOLDERS, Authority, MaydayRule, ParRule, PriorityWords, Rules, TimeLimits
 from sops.signals.timeline import Facts
-from sops.signals.wording import fill
+from sops.signals.wording import asked_for, fill
 
 
 def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
@@ -42,7 +42,10 @@ def read(ids: Collection[int]) -> dict[int, dict[str, Any]]:
                 {"id": used.pk, "channel": used.channel_id, "name": used.name, "primary": used.primary}
                 for used in incident.channels.all()
             ],
-            "signals": [_signal(offered, facts_for(incident, offered)) for offered in own.signals],
+            "signals": [
+                {**_signal(offered, facts_for(incident, offered)), "button": own.button_of(offered)}
+                for offered in own.signals
+            ],
             "cad": (cad := cad_summary(incident)) and asdict(cad),
             "rules": _rules(own.rules),
         }
@@ -81,6 +84,8 @@ def _signal(offered: Offered, facts: Facts) -> dict[str, Any]:
         "key": signal.key,
         "name": signal.name,
         "purpose": signal.purpose,
+        "rank": signal.level.rank,
+        "asks": asked_for(signal),
         "version": offered.label,
         "ordered_by": list(dict.fromkeys([*signal.ordered_by, *accepted])),
         "prompt": signal.prompt and fill(signal.prompt, facts),
@@ -107,6 +112,8 @@ def _rules(rules: Rules) -> dict[str, Any]:
             "all_clear": mayday.clear_signal,
             "pass_alarm_seconds": mayday.pass_alarm_seconds,
         },
+        "words": vars(rules.priority_words or PriorityWords()),
+        "limits": vars(rules.time_limits or TimeLimits()),
         "reentry": {
             "instruction": rules.reentry.instruction if rules.reentry else "",
             "authority": [authority for authority in Authority if authority.within(allowed)],

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from incidents import kinds
-from incidents.review.conformance import evacuations, horns, maydays, orders, pars, radio
+from incidents.review.conformance import evacuations, horns, maydays, notices, orders, pars, radio
 from incidents.review.conformance.rows import RULES, Row, Verdict
 from incidents.review.replay.performances import OrderRecord, performances
 from incidents.review.replay.record import Record
@@ -39,6 +39,7 @@ def _rows(record: Record, performed: Sequence[OrderRecord]) -> Iterator[Row]:
     yield from evacuations.judge(record)
     yield from pars.judge(record)
     yield from maydays.judge(record, sounded)
+    yield from notices.judge(record)
 
 
 def _marked(order: OrderRecord, rows: Iterator[Row]) -> Iterator[Row]:

@@ -32,7 +32,7 @@ def occasions(record: Record) -> list[tuple[Purpose, RecordedEvent]]:
     found = [(Purpose.EVACUATION, evacuation.order) for evacuation in episodes.evacuations(record)]
     for purpose in (Purpose.MAYDAY, Purpose.URGENT):
         found += [(purpose, event) for event in record.of(kinds.CALLS[purpose].declared)]
-    for purpose in (Purpose.MAYDAY_CLEARED, Purpose.ROUTINE):
+    for purpose in sorted(set(Purpose) - {Purpose.EVACUATION, Purpose.MAYDAY, Purpose.URGENT}):
         orders = record.of(kinds.ORDER_PLACED, purpose=purpose.value)
         found += [(purpose, event) for event in orders if not event.data["repeats"]]
     return sorted(found, key=lambda occasion: occasion[1].at)

@@ -21,7 +21,7 @@ def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) ->
     for call in sorted(calls, key=lambda call: call.raised.data["number"]):
         rule = record.rules_at(call.raised.at).mayday or MaydayRule()
         key = call.raised.data["emergency"]
-        yield _acknowledged(call)
+        yield _acknowledged(record, call, "mayday")
         if call.raised.kind == kinds.MAYDAY.declared:
             yield from _report(record, call, rule)
             yield from _rescue(record, call, rule)
@@ -30,21 +30,30 @@ def judge(record: Record, sounded: Mapping[int, Sequence[Row]] | None = None) ->
             )
         yield _cleared(record, call)
         yield from _broadcast(record, call, calls, rule, sounded or {})
+    for call in episodes.calls(record, "urgent"):
+        rules = record.rules_at(call.raised.at)
+        if rules.priority_words or rules.limit("call_seconds"):  # Otherwise the SOP asks nothing of it.
+            yield _acknowledged(record, call, "urgent")
     yield from _pass_alarms(record)
 
 
-def _acknowledged(call: CallEpisode) -> Row:
+def _acknowledged(record: Record, call: CallEpisode, kind: str) -> Row:
+    rules = record.rules_at(call.raised.at)
+    limit = rules.limit("call_seconds")
+    word = rules.word_for(kind)
+    required = f"The call “{word}” is answered" if word else "The call is answered"
+    required += f" within {describe.seconds(limit)}." if limit else "."
     answer = call.acknowledged
     if answer:
         by = f"By {answer.data['by']}" if answer.data["by"] else f"Entered by {answer.actor}"
-        verdict = Verdict.MET
+        verdict = met_if(limit is None or answer.since(call.raised) <= limit)
         actual = f"{by}, after {duration(answer.since(call.raised))}."
     else:
         verdict = Verdict.NO_EVIDENCE
         actual = "No acknowledgement is recorded."
     subject = "reopened" if call.raised.kind == kinds.MAYDAY.reopened else ""
     cited = [call.raised, answer or call.raised]
-    return Row("mayday_acknowledged", call.title, "The call is answered.", verdict, actual, cited, subject)
+    return Row(f"{kind}_acknowledged", call.title, required, verdict, actual, cited, subject)
 
 
 def _report(record: Record, call: CallEpisode, rule: MaydayRule) -> Iterator[Row]:

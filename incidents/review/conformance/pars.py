@@ -25,7 +25,7 @@ def judge(record: Record) -> Iterator[Row]:
         if rule and rule.order is ParOrder.HOT_ZONE_FIRST and par.opened.data["crews"]:
             yield _order(par)
         if not (par.end and par.end.kind == kinds.PAR_SUPERSEDED):
-            yield _completed(par)
+            yield _completed(par, record.rules_at(par.opened.at).limit("par_seconds"))
         if rule and rule.note_in_cad and par.end and par.seconds is not None:
             yield _in_cad(par.title, par.end)
     yield from _interval(record, pars)
@@ -109,7 +109,7 @@ def _hot_first(zones: Iterable[str]) -> bool:
     return ranks == sorted(ranks)
 
 
-def _completed(par: RollCall) -> Row:
+def _completed(par: RollCall, limit: int | None) -> Row:
     left = describe.listed(answer["name"] for answer in par.answers if answer["state"] != "accounted")
     outstanding = f" Outstanding: {'; '.join(par.doubts) or left}." if par.doubts or left else ""
     if par.end is None:
@@ -121,11 +121,12 @@ def _completed(par: RollCall) -> Row:
     else:
         people = counted(par.end.data["people"], "person", "people")
         units = counted(par.end.data["units"], "unit")
-        verdict = Verdict.MET
+        verdict = met_if(limit is None or par.seconds <= limit)
         actual = f"Complete in {duration(par.seconds)}: {people} in {units}."
     last_words = {event.data["crew"]: event for event in par.answered}.values()
     cited = [par.opened, *last_words, par.end or par.opened]
-    return Row("par_completed", SECTION, "Every unit is counted.", verdict, actual, cited, par.title)
+    required = "Every unit is counted" + (f" within {describe.seconds(limit)}." if limit else ".")
+    return Row("par_completed", SECTION, required, verdict, actual, cited, par.title)
 
 
 def _in_cad(title: str, completed: RecordedEvent) -> Row:

@@ -43,6 +43,13 @@ RULES = {
     "mayday_cleared": "MAYDAY cleared",
     "clearing_broadcast": "Clearing broadcast",
     "pass_alarm": "PASS alarm",
+    "urgent_acknowledged": "Urgent call acknowledged",
+    "level": "Level of evacuation",
+    "hazard_receipt": "Hazard alert acknowledged",
+    "resume": "Resuming work",
+    "held_back": "Signal held back",
+    "due_signal": "Signal given when due",
+    "elapsed_time": "Elapsed-time notices",
     "release": "Accounted for at release",
     "closing": "Accounted for at closing",
 }

@@ -87,7 +87,7 @@ def _take_from(now: Assessment, board: Board) -> None:
 
 
 def emergency_name(event: RecordedEvent) -> str:
-    return f"{EMERGENCIES[event.data['kind']]} {event.data['number']}"
+    return f"{event.data.get('word') or EMERGENCIES[event.data['kind']]} {event.data['number']}"
 
 
 def _incident(board: Board, verb: str, event: RecordedEvent) -> None:

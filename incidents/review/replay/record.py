@@ -15,7 +15,7 @@ from incidents.accountability.assessing import KINDS, assess
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.facts import voided_by
 from incidents.kinds import INCIDENT_CLOSED
-from sops.signals.spec import ProcedureSpec, Rules
+from sops.signals.spec import ProcedureSpec, Rules, Signal
 
 Data = TypeVar("Data", bound=Mapping[str, Any])
 
@@ -35,6 +35,7 @@ class Record:
     versions: Mapping[int, Pinned]
     rules: Sequence[tuple[datetime, Rules]]
     zone: ZoneInfo
+    signals: Sequence[tuple[datetime, Sequence[Signal]]] = ()  # As `rules`.
 
     @overload
     def of(self, *kinds: Kind[Data], **data: Any) -> list[RecordedEvent[Data]]: ...
@@ -53,6 +54,10 @@ class Record:
 
     def rules_at(self, at: datetime) -> Rules:
         return next((rules for since, rules in reversed(self.rules) if since <= at), self.rules[0][1])
+
+    def signals_at(self, at: datetime) -> Sequence[Signal]:
+        earliest = self.signals[0][1] if self.signals else ()
+        return next((signals for since, signals in reversed(self.signals) if since <= at), earliest)
 
     @property
     def closing(self) -> RecordedEvent | None:

@@ -1,4 +1,6 @@
 from collections.abc import Sequence
+from dataclasses import MISSING, fields
+from types import SimpleNamespace
 from typing import Any
 
 from django import forms
@@ -61,7 +63,11 @@ class RulesPart(Part):
         self.shown: dict[str, Any] = initial_of(rules)
         for name, group in RULES.items():
             saved = getattr(rules, name)
-            self.shown |= initial_of(saved or USUAL.get(name) or group(), f"{name}_")
+            defaults = {
+                field.name: "" if field.default is MISSING else field.default for field in fields(group)
+            }
+            shown = saved or USUAL.get(name) or SimpleNamespace(**defaults)
+            self.shown |= initial_of(shown, f"{name}_")
             self.shown[name] = bool(saved)
         lines = {name: "\n".join(item.label for item in self.shown[name]) for name in ITEM_LISTS}
         self.form = RulesForm(data, initial=self.shown | lines)

@@ -19,9 +19,10 @@ from sops.admin.editor.part import (
     some_of,
     tick,
 )
-from sops.signals import assumptions, describe, limits
+from sops.signals import assumptions, describe, limits, on_and_off
 from sops.signals.keys import keys_of
 from sops.signals.spec import (
+    PURPOSE,
     UNTIL_STOPPED,
     Authority,
     HornPattern,
@@ -43,12 +44,35 @@ NEW = Signal(
 )
 
 
+_ONLY_FOR = {
+    "level": (Purpose.EVACUATION,),
+    "main": (Purpose.EVACUATION,),
+    "follows": (Purpose.ROUTINE, Purpose.RESUME),
+    "every_minutes": (Purpose.ELAPSED_TIME,),
+}
+_BLANK_RADIO = Radio((RadioStep("steady", 1), RadioStep()))
+
+
 @declaring(Signal)
 class SignalForm(PlainForm):
     assumed = some_of(keys_of(Signal)["assumed"].label)
     horn_endless = tick(
         f"Repeat the pattern until stopped, for {limits.SIGNAL_SECONDS // 60} minutes at most"
     )
+
+    def clean_purpose(self) -> str:
+        """A file's is inferred when it is left out. A form's never is."""
+        if not self.cleaned_data["purpose"]:
+            raise forms.ValidationError("Choose what this signal means. It decides what follows it.")
+        return self.cleaned_data["purpose"]
+
+    def clean(self) -> dict[str, Any]:
+        """The page hides the fields that this meaning has no use for, and they may still hold values."""
+        typed = self.cleaned_data
+        for name, purposes in _ONLY_FOR.items():
+            if typed.get("purpose") not in purposes:
+                typed[name] = ""
+        return typed
 
 
 @declaring(RadioStep)
@@ -80,9 +104,11 @@ class SignalPart(Part):
         self.signal = self.saved.signals[self.place] if self.key in keys else None
         self.other_keys = set(keys) - {self.key}
         shown = self.signal or (
-            replace(NEW, purpose=Purpose.ROUTINE, horn=None) if keys else replace(NEW, name="Evacuate")
+            replace(NEW, radio=_BLANK_RADIO, horn=None) if keys else replace(NEW, name="Evacuate")
         )
-        self.form = SignalForm(data, initial=_initial(shown))
+        initial = _initial(shown) | ({} if self.signal else {"purpose": ""})
+        self.form = SignalForm(data, initial=initial)
+        self.form.offer("purpose", [("", "Choose what it means"), *PURPOSE.choices])
         values = describe.values(self.signal) if self.signal else {}
         offered = {path: f"{line.label}: {line.text}" for path, line in values.items()} | assumptions.marks(
             shown
@@ -114,7 +140,11 @@ class SignalPart(Part):
             signal["radio"] = _under("radio_", typed) | {"steps": [step.as_data() for step in self.steps]}
         if typed["horn"]:
             signal["horn"] = horn = _under("horn_", typed) | {"blasts": figures(typed["horn_blasts"])}
+            if on_and_off.is_meant(typed["horn_blasts"]):
+                horn["blasts"] = typed["horn_blasts"]
             horn["cycles"] = UNTIL_STOPPED if horn.pop("endless") else horn["cycles"]
+        for other in content.get("signals", []) if typed["main"] else ():
+            other.pop("main", None)
         content.setdefault("signals", [])[self.place : self.place + 1] = [signal]
 
     def spec(self) -> ProcedureSpec | None:

@@ -1,7 +1,7 @@
 """Where departments that work together could misunderstand each other's signals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,10 +24,11 @@ class Conflict:
     message: str
 
 
-def conflicts(signals: Mapping[str, Iterable[Offered]]) -> list[Conflict]:
+def conflicts(signals: Mapping[str, Iterable[Offered]], main_unknown: Collection[str] = ()) -> list[Conflict]:
     """Takes each department's signals, by its name. Each finding is told once, however many share it."""
     offered = {department: list(entries) for department, entries in signals.items()}
-    return [*_same_sounds(offered), *_different_evacuations(offered)]
+    with_main = {department: offered[department] for department in offered if department not in main_unknown}
+    return [*_same_sounds(offered), *_different_evacuations(with_main)]
 
 
 def _same_sounds(offered: dict[str, list[Offered]]) -> Iterator[Conflict]:

@@ -38,7 +38,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         spec, recordings = _procedure(options["source"])
         signal = _signal(spec, options["signal"])
-        facts = replace(Facts(drill=options["drill"]), **{name: options[name] for name in PLACEHOLDERS})
+        facts = replace(
+            SAMPLE_FACTS, drill=options["drill"], **{name: options[name] for name in PLACEHOLDERS}
+        )
         voice = options["voice"] or settings.VOICE
         rendered = rendering.render(spec, signal, facts, recordings=recordings, voice=voice)
         if options["wav"] is not None:

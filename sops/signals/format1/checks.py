@@ -6,13 +6,17 @@ from sops.signals import limits
 from sops.signals.compiler import uncut_seconds
 from sops.signals.format1.values import shown, unknown
 from sops.signals.spec import (
+    DETAILS,
     PLACEHOLDERS,
     ChannelOrder,
+    Follows,
     HornPattern,
     HornStart,
     Item,
+    Level,
     MaydayRule,
     ProcedureSpec,
+    Purpose,
     Radio,
     RadioStep,
     Rules,
@@ -68,7 +72,7 @@ def step(step: RadioStep) -> Found:
 
 def _wording(path: str, text: str) -> Found:
     used = [found[0] for found in PLACEHOLDER.finditer(text)]
-    known = [f"{{{name}}}" for name in PLACEHOLDERS]
+    known = [f"{{{name}}}" for name in (*PLACEHOLDERS, *DETAILS)]
     for placeholder in dict.fromkeys(used):
         if placeholder not in known:
             yield path, unknown("placeholder", placeholder, known)
@@ -104,6 +108,7 @@ def signal(signal: Signal) -> Found:
             yield "horn.starts", "This signal has no radio part for the horn to wait for. Use with_order."
         elif signal.horn.starts is not HornStart.AFTER_RADIO and not any(s.say for s in signal.radio.steps):
             yield "horn.starts", "This signal has no spoken message. Use with_order or after_radio."
+    yield from _meaning(signal)
     for index, path in enumerate(signal.assumed):
         if not _names_a_value(signal, path):
             yield f"assumed.{index}", f"{shown(path)} is no value of this signal. Write a path like horn.gap."
@@ -112,6 +117,18 @@ def signal(signal: Signal) -> Found:
         path = "horn.cycles" if signal.horn and signal.horn.cycles != 1 else ""
         path = path or ("radio.plays" if signal.radio else "horn.blasts")
         yield path, f"The signal would last {seconds:.0f} s, and the limit is {limits.SIGNAL_SECONDS} s."
+
+
+def _meaning(signal: Signal) -> Found:
+    """A file that leaves `purpose` out has not had it inferred yet, so these keys need it stated."""
+    if signal.purpose is not Purpose.EVACUATION and (signal.main or signal.level is not Level.EVACUATE):
+        yield "main" if signal.main else "level", "This is only for a signal whose purpose is evacuation."
+    if signal.follows is not Follows.NOTHING and signal.purpose not in (Purpose.ROUTINE, Purpose.RESUME):
+        yield "follows", "Only a routine message, or an order to resume work, can be due after something."
+    if signal.purpose is Purpose.ELAPSED_TIME and not signal.every_minutes:
+        yield "every_minutes", "Say how often a notice of elapsed time is due."
+    if signal.purpose is not Purpose.ELAPSED_TIME and signal.every_minutes:
+        yield "every_minutes", "This is only for a signal whose purpose is elapsed_time."
 
 
 def _names_a_value(value: object, path: str) -> bool:
@@ -136,6 +153,8 @@ def rules(rules: Rules) -> Found:
 def procedure(spec: ProcedureSpec) -> Found:
     yield from _distinct_keys("tones", spec.tones)
     yield from _distinct_keys("signals", spec.signals)
+    for index in [index for index, each in enumerate(spec.signals) if each.main][1:]:
+        yield f"signals.{index}.main", "Only one signal can be the main one."
     tones = tones_of(spec)
     for index, each in enumerate(spec.signals):
         for position, part in enumerate(each.radio.steps if each.radio else ()):

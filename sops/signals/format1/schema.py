@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sops.signals import keys, spec
+from sops.signals import keys, on_and_off, spec
 from sops.signals.format1 import checks
 from sops.signals.format1.values import (
     Faults,
@@ -31,6 +31,8 @@ _CHECKS: dict[type, Callable[[Any], checks.Found]] = {
     spec.Rules: checks.rules,
     spec.ProcedureSpec: checks.procedure,
 }
+# A signal with no `purpose` takes one of these from its key. One more would change what released files mean.
+_NAMED_BY_A_KEY = ("evacuation", "mayday", "urgent", "mayday_cleared", "routine")
 
 
 def reader_of(value: keys.Value) -> Reader:
@@ -53,7 +55,26 @@ def reader_of(value: keys.Value) -> Reader:
             return _with_purposes(read) if value.of == keys.Group(spec.Signal) else read
         case keys.Group():
             readers = {name: reader_of(key.value) for name, key in keys.keys_of(value.of).items()}
-            return record(value.of, _CHECKS.get(value.of), **readers)
+            read = record(value.of, _CHECKS.get(value.of), **readers)
+            return _with_on_and_off(read) if value.of is spec.HornPattern else read
+
+
+def _with_on_and_off(read_horn: Reader) -> Reader:
+    """A horn, or its `blasts`, may be written as "1 s on, 1 s off for 30 s"."""
+
+    def read(value: Any) -> Any:
+        written = {"blasts": value} if isinstance(value, str) else value
+        if not isinstance(written, Mapping):
+            return read_horn(value)
+        horn = {key_of(key): entry for key, entry in written.items()}
+        if not on_and_off.is_meant(horn.get("blasts")):
+            return read_horn(value)
+        found = on_and_off.read(horn["blasts"])
+        if found is None:
+            raise Faults([("blasts", "Write it like “1 s on, 1 s off for 30 s”, for at least one blast.")])
+        return read_horn(horn | found)
+
+    return read
 
 
 def _or_word(read_number: Reader, word: str) -> Reader:
@@ -88,7 +109,7 @@ def _states_purpose(entry: Mapping[str, Any]) -> bool:
 
 
 def _likely_purpose(signal: spec.Signal, index: int) -> spec.Purpose:
-    if key_of(signal.key) in list(spec.Purpose):
+    if key_of(signal.key) in _NAMED_BY_A_KEY:
         return spec.Purpose(key_of(signal.key))
     return spec.Purpose.EVACUATION if index == 0 or signal.horn else spec.Purpose.ROUTINE
 

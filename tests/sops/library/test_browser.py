@@ -45,6 +45,8 @@ def build_the_signal(page):
     follow(page, "Signals")
     follow(page, "Add a signal")
     live = page.locator("[data-live]")
+    expect(live).to_contain_text("Choose what this signal means")
+    page.get_by_label("What it means").select_option("evacuation")
     expect(live.locator(".chart-blast")).to_have_count(3)
     page.get_by_label("Blasts (s)").fill("0")
     expect(live).to_contain_text("from 0.1 to 120 s")

@@ -298,11 +298,12 @@ def test_the_pdf_has_the_approval_block_and_hostile_words_stay_words(cast):
 
 def test_the_signal_card_is_one_page_even_with_the_most_signals(cast):
     spec = examples.load("gloucester")
-    many = tuple(replace(spec.signals[0], key=f"s{n}", name=f"Signal {n}") for n in range(limits.SIGNALS - 4))
+    numbers = range(len(spec.signals), limits.SIGNALS)
+    many = tuple(replace(spec.signals[0], key=f"s{n}", name=f"Signal {n}") for n in numbers)
     (page,) = pdf_pages(
         printing.card_pdf(approved(draft(cast.department, replace(spec, signals=spec.signals + many))))
     )
-    assert all(words in page for words in ("one blast of 30 s", "Signal 15", "Re-entry"))
+    assert all(words in page for words in ("one blast of 30 s", "Signal 19", "Re-entry"))
     with pytest.raises(Refusal, match="no signals"):
         printing.card_pdf(put_in_force(cast.department, plain()))
 

@@ -156,10 +156,32 @@ def test_marks_of_assumed_values_follow_their_step(cast, author):
 def test_the_preview_and_the_sound_follow_the_form_and_save_nothing(cast, author):
     version = draft(cast.department, plain())
     form = as_sent(author.get(admin_url("signal", version))) | {"radio": [], "horn_blasts": "2 4 s"}
+    form["purpose"] = "evacuation"
     assert "2 blasts of 2 s and 4 s" in author.post(admin_url("signal_preview", version), form).text
     assert audio.seconds_of(author.post(admin_url("signal_sound", version), form).content) == 7
     assert "Blasts" in author.post(admin_url("signal_sound", version), form | {"horn_blasts": "x"}).text
     assert saved(version).signals == ()
+
+
+def test_a_new_signal_has_no_meaning_and_no_words_until_they_are_chosen(cast, author):
+    version = draft(cast.department, "queen-annes")
+    url = admin_url("signal", version)
+    assert as_sent(author.get(url))["steps-1-say"] == ""
+    typed = {"name": "Back out", "steps__1__say": "Back out."}
+    assert "Choose what this signal means" in edit(author, url, **typed).text
+    assert len(saved(version).signals) == 1
+    edit(author, url, purpose="evacuation", level="withdraw", every_minutes=5, **typed)
+    added = saved(version).signals[1]
+    assert (added.purpose, added.level, added.every_minutes) == ("evacuation", "withdraw", None)
+
+
+def test_a_horn_is_typed_as_seconds_on_and_off(cast, author):
+    version = draft(cast.department, "queen-annes")
+    url = admin_url("signal", version, "evacuate")
+    assert edit(author, url, horn_blasts="1 s on, then off").status_code == 400
+    edit(author, url, horn_blasts="1 s on, 1 s off for 30 s")
+    horn = saved(version).signals[0].horn
+    assert (horn.blasts, horn.rest, horn.cycles) == ((1,), 1, 15)
 
 
 def test_an_uploaded_wav_becomes_a_tone_and_a_voice(cast, author):
@@ -169,8 +191,9 @@ def test_an_uploaded_wav_becomes_a_tone_and_a_voice(cast, author):
     digest = author.post(admin_url("recordings", version), {"file": named("a.wav", wav())}).json()["sha256"]
     edit(author, admin_url("tone", version), name="Box Alert", shape="recording", recording=digest)
     url = admin_url("signal", version)
-    assert "cannot fill a placeholder" in edit(author, url, steps__1__recording=digest).text
-    edit(author, url, steps__0__tone="box-alert", steps__1__say="Get out.", steps__1__recording=digest)
+    voiced = {"purpose": "evacuation", "steps__1__recording": digest}
+    assert "cannot fill a placeholder" in edit(author, url, **voiced).text
+    edit(author, url, steps__0__tone="box-alert", steps__1__say="Get out.", **voiced)
 
     spec = saved(version)
     assert (spec.tones[0].shape, spec.tones[0].recording) == (ToneShape.RECORDING, digest)

@@ -1,6 +1,6 @@
 // The incident's heading, and whatever stands on it: legible from across the room.
 import { act } from "./api.js";
-import { allClearButton } from "./commands.js";
+import { allClearButton, dueButton, resumeButton } from "./commands.js";
 import { badge, button, h } from "./dom.js";
 import {
   assessment,
@@ -13,14 +13,15 @@ import {
   mainSignal,
   may,
   operates,
+  pastLimit,
   signalOf,
   timeOf,
   titleOf,
 } from "./facts.js";
-import { DRILLS, capital, clock, dotted, seconds, span } from "./format.js";
+import { DRILLS, capital, clock, dotted, plural, seconds, span } from "./format.js";
 import * as forms from "./forms/accountability.js";
 import { mistake } from "./forms/mistakes.js";
-import { givenByVoice } from "./forms/orders.js";
+import { endAlert, givenByVoice } from "./forms/orders.js";
 import * as sceneForms from "./forms/scene.js";
 import * as sound from "./sound.js";
 import { linkBadge } from "./status.js";
@@ -88,7 +89,7 @@ function call(emergency) {
     emergency.id,
     tone,
     waiting ? `${title}: not acknowledged` : title,
-    dotted(known, answered),
+    dotted(waiting && pastLimit("call_seconds", emergency.declared_at), known, answered),
     clock(emergency.declared_at),
     waiting && operates() && acknowledge,
   );
@@ -115,7 +116,14 @@ function evacuated(standing) {
     );
   }
   const allowed = operates() || (may.safety && reentry.authority.includes("safety_officer"));
-  const detail = dotted(standing.decision === "confirmed" && "Confirmed by Command", "Re-entry is not authorised");
+  const { gravest } = assessment();
+  const hasLevels =
+    new Set(store.scene.signals.filter((each) => each.purpose === "evacuation").map((each) => each.rank)).size > 1;
+  const detail = dotted(
+    hasLevels && gravest?.name,
+    standing.decision === "confirmed" && "Confirmed by Command",
+    "Re-entry is not authorised",
+  );
   return banner(
     "evacuation",
     "life",
@@ -150,6 +158,53 @@ function allClear(state) {
     detail,
     operates() && allClearButton(signal),
   );
+}
+
+function ceased({ name, at }) {
+  return banner(
+    "ceased",
+    "warning",
+    name,
+    "Work is stopped until it is ordered to resume",
+    clock(at),
+    operates() && resumeButton(),
+  );
+}
+
+/** An acknowledgement says only that the unit heard. It accounts for nobody. */
+function hazardAlert(alert) {
+  const awaited = alert.awaited.map(crewOf).filter(Boolean);
+  const receipt = (crew) =>
+    button(crew.label, () => act(`orders/${alert.order}/receipts/`, { crew: crew.crew }), {
+      "aria-label": `${crew.label} acknowledged ${alert.name}`,
+    });
+  const mine = awaited.filter((crew) => callsRoll() || may.units.includes(crew.unit));
+  const state = awaited.length
+    ? dotted(`${plural(awaited.length, "unit")} yet to acknowledge`, pastLimit("receipt_seconds", alert.at))
+    : "No acknowledgement is outstanding";
+  return banner(
+    `alert-${alert.order}`,
+    awaited.length ? "warning roll" : "info",
+    dotted(alert.name, alert.hazard),
+    state,
+    awaited.length > 0 && clock(alert.at),
+    callsRoll() && button("End", () => endAlert(alert), { class: "quiet", "aria-label": `End ${alert.name}` }),
+    mine.length > 0 && h("div.receipts", h("span", "Tap each unit as it answers:"), mine.map(receipt)),
+  );
+}
+
+function dueSignal(due) {
+  const signal = signalOf(due.signal);
+  if (!signal || now() < seconds(due.at)) return null;
+  const late = pastLimit("announcement_seconds", due.at);
+  const key = `due-${due.signal}-${due.crew}`;
+  const give = operates() && dueButton(signal, due);
+  return banner(key, late ? "warning" : "info", `${signal.name} is due`, dotted(due.why, late), clock(due.at), give);
+}
+
+function slowPar({ par }) {
+  const late = par?.state === "open" && pastLimit("par_seconds", par.opened_at);
+  return late && banner("slow-par", "warning", "The PAR is not complete", capital(late), clock(par.opened_at));
 }
 
 /** Shown on a closed incident too: closing is one of the things that stop a horn. */
@@ -196,7 +251,11 @@ export function banners() {
     unconfirmedOff(),
     evacuation() && evacuated(evacuation()),
     accountability.silence && silenced(accountability),
+    slowPar(accountability),
+    assessment().ceased && ceased(assessment().ceased),
+    assessment().alerts.map(hazardAlert),
     allClear(assessment().all_clear),
+    accountability.due.map(dueSignal),
     warnings.map((text) => text && h("p.notice.warning", text)),
   ];
 }

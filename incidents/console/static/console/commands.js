@@ -2,9 +2,9 @@
 import { Refused, act, api, complain, dismiss } from "./api.js";
 import { button, h } from "./dom.js";
 import {
-  KINDS,
   assessment,
   callsRoll,
+  crewOf,
   evacuation,
   here,
   isOpen,
@@ -13,6 +13,7 @@ import {
   mainSignal,
   may,
   signalOf,
+  wordFor,
 } from "./facts.js";
 import { AUTHORITIES, capital, seconds } from "./format.js";
 import * as forms from "./forms/orders.js";
@@ -22,7 +23,10 @@ import { boot, draw, now, pressedAt, store } from "./store.js";
 
 const AT_ONCE_SECONDS = 20;
 const RECOUNT = " Every unit will be counted again. Repeat keeps the counts.";
+// Refusals after which nobody should be told to give the signal by voice.
+const NOT_SENT = ["unaccounted_for", "held_back", "evacuation_stands"];
 let unanswered = null;
+let moreShown = false;
 let chosen = may.command ? "incident_commander" : null;
 
 /** Dispatchers and commanders pass on anyone's order, those whom the SOP names first. Others give only their own. */
@@ -46,13 +50,13 @@ function whose(signal) {
 }
 
 /** One that the server would refuse without a reason asks for the reason first. */
-function prepareOrder(signal, path) {
+function prepareOrder(signal, path, known = {}) {
   const authority = authorityFor(signal);
-  const send = sender(signal, path, { ordered_by: authority, ordered_by_name: nameFor(authority).slice(0, 120) });
+  const who = { ordered_by: authority, ordered_by_name: nameFor(authority).slice(0, 120) };
+  const send = sender(signal, path, { ...who, ...known });
   const title = `${signal.name}, by override`;
-  const { unaccounted } = assessment();
   sound.unlock();
-  if (signal.purpose === "mayday_cleared" && unaccounted.length) return () => forms.overrideAllClear(title, send);
+  if (assessment().held_signals[signal.key]) return () => forms.overrideHeld(title, signal, send);
   if (!signal.ordered_by.includes(authority)) {
     const why = `The SOP does not let ${AUTHORITIES[authority]} order this.`;
     return () =>
@@ -79,7 +83,7 @@ function sender(signal, path, whose) {
       if (store.unsent) dismiss();
       store.unsent = null;
     } catch (error) {
-      if (!(error instanceof Refused) || error.code === "unaccounted_for" || error.fields.override_reason) throw error;
+      if (!(error instanceof Refused) || NOT_SENT.includes(error.code) || error.fields.override_reason) throw error;
       store.unsent = signal.key;
       throw new Refused(`${signal.name} may not have gone out. ${error.message}`);
     } finally {
@@ -98,13 +102,44 @@ export function allClearButton(signal) {
   });
 }
 
+/** An announcement first asks for what it is to say. Sending that form is then the confirmation. */
+function askThenOrder(signal, known) {
+  const order = (said) => prepareOrder(signal, `${here}orders/`, said)();
+  forms.announcement(signal, `${drill()}${signal.name}, ${whose(signal)}`, known, order);
+}
+
+export function dueButton(signal, due) {
+  const label = `Give ${signal.name}`;
+  const known = { ...due.details, last_location: crewOf(due.crew)?.last_location ?? "" };
+  if (signal.asks.length) return button("Give it", () => askThenOrder(signal, known), { "aria-label": label });
+  return guarded({
+    id: `due-${signal.key}-${due.crew}`,
+    label: "Give it",
+    "aria-label": label,
+    question: `${drill()}${signal.name}, ${whose(signal)}?`,
+    prepare: () =>
+      prepareOrder(signal, `${here}orders/`, due.details.unit ? { details: { unit: due.details.unit } } : {}),
+  });
+}
+
+export function resumeButton() {
+  const signal = store.scene.signals.find((each) => each.purpose === "resume");
+  if (!signal) return button("Resume work", forms.resume);
+  return signalButton(signal, { id: "resume", disabled: false });
+}
+
 function signalButton(signal, props) {
+  if (signal.asks.length)
+    return button(drill() + signal.name, () => askThenOrder(signal, {}), { id: `signal-${signal.key}`, ...props });
+  const { gravest } = assessment();
+  const lesser = signal.purpose === "evacuation" && gravest?.rank > signal.rank;
+  const warning = lesser ? ` ${gravest.name} stands, and this is a lesser order.` : "";
   const sounding = store.orders.shown.some((order) => order.signal === signal.key && isUnderWay(order));
   const recount = signal.purpose === "evacuation" && evacuation() && signal.script.length > 0;
   return guarded({
     id: `signal-${signal.key}`,
     label: drill() + signal.name,
-    question: `${drill()}${signal.name} at ${store.scene.address}, ${whose(signal)}?${recount ? RECOUNT : ""}`,
+    question: `${drill()}${signal.name} at ${store.scene.address}, ${whose(signal)}?${warning}${recount ? RECOUNT : ""}`,
     prepare: () => prepareOrder(signal, `${here}orders/`),
     disabled: sounding,
     ...props,
@@ -116,7 +151,8 @@ function repeatButton() {
   const orders = store.orders.shown.filter(
     (order) => signalOf(order.signal) && !order.voided_at && assessment().true_signals.includes(order.purpose),
   );
-  const order = orders.find((each) => each.purpose === "evacuation") ?? orders[0];
+  const evacuations = orders.filter((each) => each.purpose === "evacuation");
+  const order = evacuations.find((each) => each.id === assessment().gravest?.order) ?? evacuations[0] ?? orders[0];
   const signal = order && signalOf(order.signal);
   return guarded({
     id: "repeat",
@@ -162,8 +198,9 @@ export function declaring(kind, details = {}) {
 }
 
 function callButton(kind, note) {
-  const question = `${drill()}Declare ${kind === "urgent" ? "an" : "a"} ${KINDS[kind]} at ${store.scene.address}?`;
-  return guarded({ id: `declare-${kind}`, label: KINDS[kind], note, question, prepare: () => declaring(kind) });
+  const article = /^[aeiou]/i.test(wordFor(kind)) ? "an" : "a";
+  const question = `${drill()}Declare ${article} ${wordFor(kind)} at ${store.scene.address}?`;
+  return guarded({ id: `declare-${kind}`, label: wordFor(kind), note, question, prepare: () => declaring(kind) });
 }
 
 function authorityChoice(signal) {
@@ -179,9 +216,10 @@ function authorityChoice(signal) {
 /** Less urgent than the bar, and beside it where there is room. */
 function others() {
   const main = mainSignal();
-  const offered = store.scene.signals.filter(
-    (signal) => signal !== main && ["evacuation", "routine"].includes(signal.purpose) && authorities(signal).length,
-  );
+  const placed = (where) => store.scene.signals.filter((each) => each.button === where && authorities(each).length);
+  const more = placed("more");
+  const offered = placed("own");
+  const toggle = () => draw((moreShown = !moreShown));
   return h(
     "div.other-commands",
     main && authorityChoice(main),
@@ -189,6 +227,8 @@ function others() {
     callsRoll() && store.scene.signals.some((signal) => signal.horn) && stopHornsButton(),
     callButton("urgent"),
     button("Log PASS alarm", () => declaring("pass_alarm")(), { class: "minor" }),
+    more.length > 0 && button("More signals", toggle, { class: "minor", "aria-expanded": moreShown }),
+    moreShown && more.map((signal) => signalButton(signal, { class: "minor" })),
   );
 }
 

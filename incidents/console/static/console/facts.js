@@ -11,7 +11,7 @@ export const callsRoll = () => (may.operate || may.safety) && isOpen();
 export const timeOf = (iso) => local(seconds(iso), store.scene.department.time_zone)[1];
 export const crewOf = (id) => store.scene.crews.find((crew) => crew.crew === id);
 export const signalOf = (key) => store.scene.signals.find((signal) => signal.key === key);
-export const mainSignal = () => store.scene.signals.find((signal) => signal.purpose === "evacuation");
+export const mainSignal = () => store.scene.signals.find((signal) => signal.button === "main");
 
 export function evacuation() {
   const latest = store.accountability.evacuation;
@@ -19,8 +19,15 @@ export function evacuation() {
 }
 
 const RANKS = ["mayday", "urgent", "pass_alarm"];
-export const KINDS = { mayday: "MAYDAY", urgent: "URGENT", pass_alarm: "PASS alarm" };
-export const titleOf = (call) => `${KINDS[call.kind]} ${call.number}`;
+const KINDS = { mayday: "MAYDAY", urgent: "URGENT", pass_alarm: "PASS alarm" };
+export const wordFor = (kind) => store.scene.rules.words[kind];
+export const titleOf = (call) => `${call.word || KINDS[call.kind]} ${call.number}`;
+
+/** Words for something that has gone on since `since`, if that is past one of the SOP's time limits. */
+export function pastLimit(name, since) {
+  const limit = store.scene.rules.limits[name];
+  return Boolean(limit) && now() - seconds(since) > limit && `past the SOP's ${limit} s`;
+}
 
 /** Those not cleared, worst first. */
 export const calls = () =>

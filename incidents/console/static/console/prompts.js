@@ -178,10 +178,11 @@ function prompt(order) {
   );
 }
 
-const PRIORITY = ["evacuation", "mayday", "urgent", "mayday_cleared", "routine"];
+const PRIORITY = ["evacuation", "mayday", "urgent", "missing_member", "cease_work", "hazard_alert", "channel_change"];
+const rank = (order) => (PRIORITY.includes(order.purpose) ? PRIORITY.indexOf(order.purpose) : PRIORITY.length);
 
 export function prompts() {
-  const ranked = [...store.orders.shown].sort((a, b) => PRIORITY.indexOf(a.purpose) - PRIORITY.indexOf(b.purpose));
+  const ranked = [...store.orders.shown].sort((a, b) => rank(a) - rank(b));
   return isOpen() ? ranked.map(prompt) : sound.hush();
 }
 

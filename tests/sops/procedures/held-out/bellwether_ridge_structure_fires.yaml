@@ -1,0 +1,3 @@
+evacuation: true
+tone: unspecified
+horn: true

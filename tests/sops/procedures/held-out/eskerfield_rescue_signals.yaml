@@ -1,0 +1,11 @@
+evacuation: true
+ordered_by: [any_member]
+horn: true
+blast_count: 3
+blast_seconds: 1
+cycles: until_stopped
+rest: 5
+sounded_by: designated
+par: true
+reentry: [incident_commander, safety_officer]
+others: [cease_work, resume]

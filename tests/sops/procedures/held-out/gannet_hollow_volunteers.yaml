@@ -1,0 +1,9 @@
+evacuation: true
+ordered_by: [incident_commander]
+horn: true
+blast_count: 3
+cycles: until_stopped
+rest: 10
+sounded_by: all
+par: true
+reentry: [incident_commander]

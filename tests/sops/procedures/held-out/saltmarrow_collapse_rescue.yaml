@@ -1,0 +1,10 @@
+evacuation: true
+ordered_by: [any_member]
+horn: true
+blast_count: 3
+blast_seconds: 1
+cycles: until_stopped
+sounded_by: designated
+par: true
+reentry: [safety_officer]
+others: [cease_work, resume]

@@ -1,0 +1,6 @@
+evacuation: true
+ordered_by: [incident_commander]
+tone: unspecified
+horn: true
+par: true
+par_minutes: 30

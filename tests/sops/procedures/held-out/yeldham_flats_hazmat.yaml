@@ -1,0 +1,6 @@
+evacuation: true
+horn: true
+blast_count: 3
+cycles: 2
+rest: 30
+reentry: [safety_officer]

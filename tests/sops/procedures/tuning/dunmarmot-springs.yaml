@@ -1,0 +1,4 @@
+evacuation: true
+ordered_by: [incident_commander]
+horn: true
+par: true

@@ -1,0 +1,3 @@
+evacuation: true
+ordered_by: [any_member]
+horn: true
