@@ -93,14 +93,16 @@ def _of_signal(spec: ProcedureSpec, proposal: Proposal, proposed: Signal) -> Off
     differing = {}
     for path in (path for path in lines if path in evidence and path not in ("name", "purpose", "level")):
         by_count = path == "horn.blasts" and not _gives_lengths(spec.text, proposal, proposed)
-        if not all(_where_they_differ(one, proposed, path, by_count) for one in routes):
-            continue
+        of_another = path != "ordered_by" and not all(
+            _where_they_differ(one, proposed, path, by_count) for one in routes
+        )
+        unclear = of_another or (mixed and path.startswith("radio"))
         part = _where_they_differ(own, proposed, path, by_count)
-        if part not in differing:
+        if part and part not in differing:
             differing[part] = Value(
                 lines[path].label if part == path else part,
                 _told(spec, proposed, part),
-                (lines[path].assumed and not by_count) or (mixed and path.startswith("radio")),
+                unclear or (lines[path].assumed and not by_count),
                 _sentence(spec.text, evidence[path]),
                 _told(spec, own, part),
                 f"{own.key}:{part}",

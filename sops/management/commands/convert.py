@@ -1,5 +1,7 @@
 """`evacportal convert`: a document as a procedure file, with no database."""
 
+import io
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -35,4 +37,6 @@ class Command(BaseCommand):
             spec = replace(spec, signals=proposal.signals, rules=proposal.rules)
         for warning in found.warnings:
             self.stderr.write(warning)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # Whatever the terminal's locale, as it is a file.
         self.stdout.write(format1.dump(spec, found.recordings), ending="")
