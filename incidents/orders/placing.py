@@ -199,7 +199,7 @@ def _store(order: Order, used: list[Output], script: _Script, actor: Actor, pres
         used = [output for output in used if output.device not in {horn.device for horn in sounding}]
     sql.insert([order])
     for output in used:
-        output.order_id = order.pk
+        output.order = order  # It has a key now. Setting only that would have each output read it again.
     if late:
         for output in (output for output in used if output.device):
             # It joins no queue, and cuts nothing.

@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit.models import Alarm
@@ -249,3 +251,19 @@ def test_a_body_that_is_no_object_is_refused_as_on_other_routes(cast, client_of,
         for route in ("orders", "command")
     )
     assert (order.status_code, order.json()) == (400, other.json())
+
+
+def test_cutting_in_takes_the_same_queries_however_many_horns_there_are(cast):
+    put_in_force(cast.department, PLAIN)
+
+    def queries(horns):
+        units = [wired_unit(cast.department) for _ in range(horns)]
+        earlier, later = (an_incident(cast.department, None, units=units[:count]) for count in (horns, 0))
+        an_order(earlier)
+        for unit in units:
+            actions.add_crew(later, unit=unit, actor=SYSTEM)
+        with CaptureQueriesContext(connection) as captured:
+            assert all(output.cuts_in for output in an_order(later).outputs.exclude(device=""))
+        return len(captured)
+
+    assert queries(2) == queries(8)
