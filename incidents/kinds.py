@@ -292,6 +292,7 @@ class EvacuationStarted(EvacuationData):
 class Decided(EvacuationData):
     name: str
     note: str
+    by_order: NotRequired[int]  # Command confirmed it by giving this order.
 
 
 class Reentry(Decided):

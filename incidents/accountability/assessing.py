@@ -235,7 +235,7 @@ class _Reader:
             count = crew.last_count = Count(
                 event.seq, event.at, event.actor, people, lacking > 0 or bool(named)
             )
-            crew.last_entry = Answered(event.seq, f"{crew.name} counted {people}")
+            crew.last_entry = Answered(event.seq, f"{crew.name} counted {people}", event.at)
             known_at = crew.doubt.at if crew.doubt else crew.count and crew.count.at
             outdated = event.data.get("crossed") or (
                 event.data.get("late") and known_at and event.at < known_at
@@ -272,7 +272,9 @@ class _Reader:
             crew.size = event.data["size"]
             self._strike_off(crew, event.data["who"], event)
             what = "was found" if event.kind == kinds.MEMBER_FOUND else "was never there"
-            crew.last_entry = Answered(event.seq, f"{event.data['who'] or 'a missing member'} {what}")
+            crew.last_entry = Answered(
+                event.seq, f"{event.data['who'] or 'a missing member'} {what}", event.at
+            )
 
     def _strike_off(self, crew: CrewStatus, who: str, event: RecordedEvent) -> None:
         place = place_of(who, crew.missing)

@@ -29,6 +29,7 @@ class Answered:
 
     seq: int
     words: str
+    at: datetime
 
 
 @dataclass(frozen=True)
@@ -194,6 +195,7 @@ class Assessment:
     settled_at: datetime | None = None  # The latest moment at which a doubt ended.
     all_counted_at: datetime | None = None  # When a PAR of everyone was last completed.
     ceased: Stoppage | None = None
+    ended_by: dict[int, Stoppage] = field(default_factory=dict)  # By the order to resume that ended each.
     alerts: dict[int, Alert] = field(default_factory=dict)
     occasions: dict[tuple[str, int | None], Occasion] = field(default_factory=dict)  # The latest of each.
 

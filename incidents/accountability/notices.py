@@ -4,7 +4,7 @@ None of these puts anyone in doubt, so they are read apart from the rest of the 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -39,6 +39,7 @@ def read(now: Assessment, events: Iterable[RecordedEvent]) -> None:
         elif event.kind == kinds.WORK_RESUMED:
             # A late entry of an earlier resumption does not end a later stoppage.
             if now.ceased and now.ceased.at <= event.at:
+                now.ended_by[data["order"] or 0] = now.ceased
                 now.ceased = None
         elif event.kind == kinds.ALERT_OPENED:
             now.alerts[data["order"]] = Alert(data["order"], data["name"], data["hazard"], event.at)
@@ -117,7 +118,9 @@ def due(
         if signal.purpose is Purpose.RESUME and not now.ceased:
             continue
         if signal.every_minutes:
-            yield _next_notice(signal, timedelta(minutes=signal.every_minutes), orders, opened_at)
+            notice = _next_notice(signal, timedelta(minutes=signal.every_minutes), orders, opened_at)
+            lifted = now.occasions.get((Follows.SILENCE_LIFTED, None))  # None was owed during the silence.
+            yield replace(notice, at=max(notice.at, lifted.at)) if lifted else notice
         for occasion in now.occasions.values():
             if occasion.cause != cause_of(signal) or any(answers(one, signal, occasion) for one in orders):
                 continue

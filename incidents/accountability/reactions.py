@@ -80,7 +80,7 @@ def _evacuate(
         events = []
         recount = False
     else:
-        events = _confirm(evacuation, order, actor)
+        events = _decide(evacuation, order, offered, actor)
         says_nothing_new = events or order.repeats_id or not offered.signal.radio
         recount = not (par and says_nothing_new)
     events += standing.silence_if_due(incident, order.purpose, rules, actor, at)
@@ -110,12 +110,21 @@ def _start(order: Order, offered: Offered, rules: Rules) -> NewEvent:
     return kinds.EVACUATION_STARTED.new(ENGINE, summary, data, order.ordered_at)
 
 
-def _confirm(evacuation: Evacuation, order: Order, actor: Actor) -> list[NewEvent]:
-    if order.ordered_by != Authority.INCIDENT_COMMANDER or evacuation.decision != Evacuation.Decision.AWAITED:
+def _decide(evacuation: Evacuation, order: Order, offered: Offered, actor: Actor) -> list[NewEvent]:
+    """Command confirms by ordering as much again. Someone else's graver order awaits Command anew."""
+    gravest = standing.gravest_order(evacuation, before=order)
+    rank = gravest.rank if gravest else order.rank
+    if order.ordered_by != Authority.INCIDENT_COMMANDER:
+        if offered.signal.command_confirms and order.rank > rank:
+            evacuation.decision = Evacuation.Decision.AWAITED
+            evacuation.save(update_fields=["decision"])
+        return []
+    if evacuation.decision != Evacuation.Decision.AWAITED or order.rank < rank:
         return []
     evacuation.decision = Evacuation.Decision.CONFIRMED
     evacuation.save(update_fields=["decision"])
     data: kinds.Decided = {**evacuation.as_data(), "name": order.ordered_by_name, "note": ""}
+    data["by_order"] = order.pk
     summary = "Command confirmed it by ordering it again."
     return [kinds.EVACUATION_CONFIRMED.new(actor, summary, data, order.ordered_at)]
 

@@ -65,6 +65,18 @@ def evacuations(incident_id: int) -> list[Evacuation]:
     return sql.select(Evacuation, "incident_id = %s AND ended_at IS NULL", incident_id)
 
 
+def gravest_order(evacuation: Evacuation, before: Order | None = None) -> Order | None:
+    """Of an evacuation that stands."""
+    given = "incident_id = %s AND purpose = 'evacuation' AND voided_at IS NULL AND id >= %s"
+    orders = sql.select(Order, given, evacuation.incident_id, evacuation.order_id)
+    return max((one for one in orders if one != before), key=lambda one: (one.rank, one.pk), default=None)
+
+
+def is_lesser(rank: int, gravest: Order | None) -> list[str]:
+    """The objection to an evacuation order of this rank, if there is one."""
+    return [f"{gravest.name} stands, and this is a lesser order"] if gravest and gravest.rank > rank else []
+
+
 def silences(incident_id: int) -> list[Silence]:
     """The one that stands, if any."""
     return sql.select(Silence, "incident_id = %s AND ended_at IS NULL", incident_id)
@@ -175,11 +187,26 @@ def still_stands(order: Order, now: Assessment) -> bool:
     """What Command gave by override stands until there is worse news than it was given on."""
     if order.purpose == Purpose.RESUME and (now.evacuated_at or now.ceased):
         return False
+    if order.purpose == Purpose.HAZARD_ALERT:
+        repeated = order.repeats_id and any(alert.name == order.name for alert in now.alerts.values())
+        return bool(order.pk in now.alerts or repeated)
+    if order.purpose == Purpose.MISSING_MEMBER:
+        return not _is_found(order, now)
     if order.override_reason and now.objections_to(order.purpose, order.follows):
         news = [call.at for call in now.calls.values() if call.is_for_a_life]
         news += [crew.missing_since for crew in now.crews.values() if crew.missing_since]
         return all(at <= order.ordered_at for at in news)
     return now.bears_out(order.purpose, order.follows)
+
+
+def _is_found(order: Order, now: Assessment) -> bool:
+    """Since it was ordered, the unit that it names has been counted whole, or has had everyone found."""
+    unit = order.details.get("unit", "").casefold()
+    return any(
+        not (crew.missing or crew.holds) and crew.last_entry and crew.last_entry.at > order.ordered_at
+        for crew in now.crews.values()
+        if crew.name.casefold() == unit
+    )
 
 
 def work_resumed(

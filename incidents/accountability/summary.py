@@ -13,7 +13,7 @@ from incidents.accountability import notices, rollcall
 from incidents.accountability.assessment import Assessment
 from incidents.accountability.models import Answer, Emergency, Evacuation, Measure, Par, Silence
 from incidents.accountability.reading import assessments_of
-from incidents.accountability.standing import still_stands
+from incidents.accountability.standing import is_lesser, still_stands
 from incidents.models import Incident, Order
 from sops.library.playbook import Playbook, playbook_for
 from sops.signals.spec import Purpose
@@ -134,6 +134,8 @@ def _read_signals(found: Accountability, incident: Incident, playbook: Playbook,
     given = [order for order in orders if not (order.voided_at or _was_cut_short(order))]
     found.due = list(notices.due(signals, now, given, incident.opened_at))
     objections = {signal.key: now.objections_to(signal.purpose, signal.follows) for signal in signals}
+    for signal in (one for one in signals if one.purpose is Purpose.EVACUATION):
+        objections[signal.key] = is_lesser(signal.level.rank, found.gravest)
     found.held = {key: reasons for key, reasons in objections.items() if reasons}
 
 

@@ -132,6 +132,7 @@ def _place(
         stored = _already_placed(order, timeline, press)
         if stored is None:
             _require_true(order)
+            _require_not_lesser(order, playbook)
             _date(order, press)
             order.plan = drafting.after_required_silence(order, timeline).as_json()
             crews = crews_on_scene(incident.pk)
@@ -173,6 +174,16 @@ def _require_true(order: Order) -> None:
         standing.require_true(
             order.purpose, order.follows, order.override_reason, assessment_of(order.incident_id)
         )
+
+
+def _require_not_lesser(order: Order, playbook: Playbook) -> None:
+    """It would be the last thing that crews hear."""
+    if order.purpose != Purpose.EVACUATION or order.given or order.override_reason:
+        return
+    if any(offered.signal.level.rank > order.rank for offered in playbook.signals):
+        for evacuation in standing.evacuations(order.incident_id):
+            for objection in standing.is_lesser(order.rank, standing.gravest_order(evacuation)):
+                raise Conflict(f"{objection}. To sound it anyway, give a reason.", code="held_back")
 
 
 def _date(order: Order, press: Press) -> None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from evacportal.agencies.access import ENGINE
 from evacportal.audit.trail import NewEvent
 from evacportal.common import sql
+from incidents import kinds
 from incidents.access import changing
 from incidents.accountability import rollcall
 from incidents.accountability.reading import assessment_of
@@ -19,6 +20,8 @@ _NO_LONGER_TRUE = {
     Purpose.MAYDAY: "No MAYDAY stands any longer.",
     Purpose.URGENT: "No URGENT call stands any longer.",
     Purpose.MAYDAY_CLEARED: "Not everyone is accounted for.",
+    Purpose.HAZARD_ALERT: "The hazard alert has ended.",
+    Purpose.MISSING_MEMBER: "Nobody of that unit is missing any longer.",
     Purpose.CEASE_WORK: "Work has been ordered to resume.",
 }
 
@@ -41,6 +44,10 @@ def settle(incident: Incident, pending: Sequence[NewEvent] = ()) -> list[NewEven
             events += request_stop(
                 order, ENGINE, why=_NO_LONGER_TRUE.get(Purpose(order.purpose), "It is no longer true.")
             )
+            if order.pk in now.ended_by and not now.ceased:
+                summary = f"{order} was cut short, so work is still to cease."
+                data: kinds.OrderNamed = {"order": order.pk, "name": now.ended_by[order.pk].name}
+                events.append(kinds.WORK_CEASED.new(ENGINE, summary, data))
     return events
 
 

@@ -41,3 +41,9 @@ def warn_if_disarmed(cautions: Sequence[Caution], confirmed: Collection[str], ac
             message = f"{actor.name} made a change whose effect nobody confirmed. {caution.text}"
             for department in caution.departments:
                 raise_alarm(department, f"unconfirmed:{caution.code}", message)
+
+
+def in_summary(cautions: Sequence[kinds.CautionData]) -> str:
+    return "".join(
+        f" {'Confirmed' if one['confirmed'] else 'Not confirmed'}: {one['text']}" for one in cautions
+    )

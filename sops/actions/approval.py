@@ -10,7 +10,7 @@ from evacportal.agencies.access import Actor, require
 from evacportal.agencies.models import Role
 from evacportal.common.errors import Conflict, Invalid
 from sops import kinds
-from sops.actions._confirming import require_confirmed
+from sops.actions._confirming import in_summary, require_confirmed
 from sops.actions._shared import lock, note, record, remark, require_open, require_unchanged
 from sops.actions.drafting import columns_of, rewrite, void_approvals
 from sops.library import effects, notices
@@ -72,7 +72,9 @@ def approve_version(
             version,
             actor,
             kinds.VERSION_APPROVED,
-            f"Approved {version.label}" + (", as one of its authors." if by_author else "."),
+            f"Approved {version.label}"
+            + (", as one of its authors." if by_author else ".")
+            + in_summary(cautioned),
             text=review.text,
             by_author=by_author,
             cautions=cautioned,

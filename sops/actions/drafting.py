@@ -68,7 +68,8 @@ def _last_issued(agency: Agency, number: str) -> Version | None:
 
 
 def _in_place_of_text(earlier: Version, found: Imported) -> Imported:
-    spec = replace(earlier.spec, title=found.spec.title, text=found.spec.text)
+    title = found.spec.title if found.title_typed else earlier.spec.title
+    spec = replace(earlier.spec, title=title, text=found.spec.text)
     new = {attachment.sha256 for attachment in found.attachments}
     kept = [one for one in earlier.content.attachments if not one.original and one.sha256 not in new]
     return replace(found, spec=spec, attachments=(*found.attachments, *kept))

@@ -14,7 +14,7 @@ from evacportal.audit import trail
 from evacportal.audit.models import Event
 from evacportal.common.errors import Conflict, Invalid
 from sops import examples, kinds
-from sops.actions._confirming import require_confirmed, warn_if_disarmed
+from sops.actions._confirming import in_summary, require_confirmed, warn_if_disarmed
 from sops.actions._shared import local, lock, record, record_procedure, remark
 from sops.actions.approval import approve_version, is_approved, submit_version
 from sops.actions.drafting import name_procedure, other_numbered, require_free_number, start_draft
@@ -60,6 +60,7 @@ def withdraw_version(
         summary += (
             f" The procedure is again to be retired from {local(retirement, version.procedure.agency)}."
         )
+    summary += in_summary(cautions)
     record(version, actor, kinds.VERSION_WITHDRAWN, summary, reason=remark(text), cautions=cautions)
     notices.parent_changed(version, "withdrew")
     return version
@@ -87,7 +88,7 @@ def retire_version(
     version.effective_until = until
     version.retired = True
     version.save(update_fields=["effective_until", "retired"])
-    summary = f"Retired {version.label}, from {local(until, agency)}."
+    summary = f"Retired {version.label}, from {local(until, agency)}.{in_summary(cautions)}"
     record(
         version,
         actor,
@@ -177,7 +178,7 @@ def _issue(
         version,
         actor,
         kinds.VERSION_ISSUED,
-        f"Issued {version.label}, in force from {local(start, procedure.agency)}.",
+        f"Issued {version.label}, in force from {local(start, procedure.agency)}.{in_summary(cautions)}",
         effective_from=start.isoformat(),
         supersedes=previous and previous.label,
         set_aside=set_aside,

@@ -6,6 +6,7 @@ from evacportal.common.errors import Invalid
 from sops import kinds
 from sops.actions._shared import lock_agency
 from sops.models import Pronunciation
+from sops.signals import respelling
 from sops.signals.speech.spoken import spoken
 
 
@@ -14,6 +15,10 @@ def check_pronunciation(entry: Pronunciation) -> None:
         words = " ".join(getattr(entry, field).split())
         if not words.isprintable() or not any(letter.isalnum() for letter in words):
             raise Invalid("Write one or more words here.", field=field)
+        word = respelling.order_word_in(words)
+        if word:
+            message = f"“{word}” is a word of an order, which only an approved version can change."
+            raise Invalid(message, field=field)
         setattr(entry, field, words)
     if not spoken(entry.spoken).strip(" .,"):  # The voice would leave the name out, and say the rest.
         raise Invalid("The voice cannot say this. Spell the sound in English letters.", field="spoken")

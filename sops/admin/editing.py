@@ -122,12 +122,19 @@ class Editor:
     def proposal(self, request: HttpRequest, pk: int) -> HttpResponse:
         version = self.draft(request, pk)
         if request.method != "POST":
-            read_any = bool(offers.proposal_for(version.spec.text).signals)
-            found = offers.offers_for(version.spec)
-            in_part = len(version.spec.text) > WHOLE_CHARACTERS
-            return self.show(request, version, "proposal", offers=found, read_any=read_any, in_part=in_part)
+            return self.show(
+                request,
+                version,
+                "proposal",
+                offers=offers.offers_for(version.spec),
+                read_any=bool(offers.proposal_for(version.spec.text).signals),
+                in_part=len(version.spec.text) > WHOLE_CHARACTERS,
+                dropped=presenting.no_longer_in_text(version),
+            )
         try:
-            spec = offers.accept(version.spec, request.POST.getlist("take"))
+            spec = offers.accept(
+                version.spec, request.POST.getlist("take"), presenting.signals_beside(version)
+            )
             actions.save_draft(version, spec, actor=actor_of(request), seen=request.POST.get("seen", ""))
         except (Invalid, Conflict) as refusal:
             messages.error(request, refusal.message)

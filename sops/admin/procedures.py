@@ -19,7 +19,7 @@ from sops import actions
 from sops.actions.procedures import SETTINGS
 from sops.admin.base import LibraryAdmin, desk_path
 from sops.admin.starting import StartForm
-from sops.library import search
+from sops.library import presenting, search
 from sops.library.numbering import InNumberOrder
 from sops.models import OPEN_STATES, Procedure, Version
 from sops.signals import offers
@@ -98,7 +98,9 @@ class ProcedureAdmin(LibraryAdmin):
                 )
                 for warning in warnings:
                     messages.warning(request, warning)
-                proposed = form.cleaned_data["source"] == "file" and offers.offers_for(version.spec)
+                proposed = form.cleaned_data["source"] == "file" and (
+                    offers.offers_for(version.spec) or presenting.no_longer_in_text(version)
+                )
                 return redirect(f"admin:sops_version_{'proposal' if proposed else 'text'}", version.pk)
         context = {"title": "New procedure", "form": form}
         return self.page(request, "start", context, 400 if form.is_bound else 200)

@@ -30,7 +30,9 @@ _ANOTHER = re.compile(
 _SUBJECT = re.compile(
     r"(?:^|\|)[^\w\n]{0,6}(?:subject|title)(?:[*: |\t]{2,8}|:\n\n?)([^|\n]{3,})", re.I | re.M
 )
-_NUMBERED_TITLE = re.compile(rf"^[#* ]*{_NUMBER.pattern}[*]* ?[-–—:] ?(?P<title>[^\W\d_][^|\n]{{2,}})", re.M)
+_NUMBERED_TITLE = re.compile(
+    rf"^[#* ]*{_NUMBER.pattern}[*]*(?: ?[-–—:] ?| (?=[A-Z]))(?P<title>[^\W\d_][^|\n]{{2,}})", re.M
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Imported:
     recordings: dict[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     text_only: bool = False  # It is a document, which cannot hold signals or rules.
+    title_typed: bool = False  # As against guessed from the document.
 
 
 def read(name: str, data: bytes) -> Imported:
@@ -68,7 +71,8 @@ def read_upload(upload: Any) -> Imported:
 def named(imported: Imported, **given: str) -> Imported:
     """With the number, title or category that a person typed, in place of those found."""
     typed = {key: value for key, value in given.items() if value.strip()}
-    return replace(imported, spec=format1.from_data(format1.to_data(imported.spec) | typed))
+    spec = format1.from_data(format1.to_data(imported.spec) | typed)
+    return replace(imported, spec=spec, title_typed="title" in typed)
 
 
 def _text_file(name: str, data: bytes) -> Imported:

@@ -5,6 +5,7 @@ have an effect that this does not show.
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -223,6 +224,14 @@ def _losses(before: Playbook, after: Playbook) -> Iterator[tuple[str, str]]:
         yield from _main_changes(_button(before, before.main), _button(after, after.main))
     elif before.main:
         yield "main_lost", f"the console loses {before.main.signal.name}, and has no evacuation signal."
+    gone = [one for one in before.signals if one is not before.main and not after.find(one.signal.key)]
+    if gone:
+        yield "signal_lost", f"the console loses {describe.listed([one.signal.name for one in gone])}."
+    for name in sorted(_repeated_names(after) - _repeated_names(before)):
+        yield (
+            "same_name",
+            f"more than one button is named {name}. Rename one, so that they can be told apart.",
+        )
     hidden_already = {(offered.version_id, offered.signal.key) for offered in before.shadowed}
     for lost in after.shadowed:
         winner = after.find(lost.signal.key)
@@ -230,8 +239,13 @@ def _losses(before: Playbook, after: Playbook) -> Iterator[tuple[str, str]]:
             yield (
                 "unreachable",
                 f"{lost.signal.name} of {lost.label} has no button, as {winner.label} also has a signal with "
-                f"the key “{lost.signal.key}”.",
+                f"the key “{lost.signal.key}”. To keep both, give one of them another key.",
             )
+
+
+def _repeated_names(book: Playbook) -> set[str]:
+    names = Counter(offered.signal.name.capitalize() for offered in book.signals)
+    return {name for name, count in names.items() if count > 1}
 
 
 def _main_changes(old: Button, new: Button) -> Iterator[tuple[str, str]]:

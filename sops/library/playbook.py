@@ -127,7 +127,7 @@ def merge(versions: list[Version]) -> Playbook:
             if rule:
                 rules.setdefault(field.name, rule)
     ids = tuple(version.pk for version in versions)
-    main = _main_among(list(signals.values()), versions)
+    main = _main_among(list(signals.values()), shadowed, versions)
     main_first = sorted(signals.values(), key=lambda offered: offered is not main)
     return Playbook(tuple(main_first), Rules(**rules), ids, tuple(shadowed))
 
@@ -142,7 +142,7 @@ def _as_meant(signal: Signal, spec: ProcedureSpec) -> Signal:
     )
 
 
-def _main_among(signals: list[Offered], versions: list[Version]) -> Offered | None:
+def _main_among(signals: list[Offered], shadowed: list[Offered], versions: list[Version]) -> Offered | None:
     """One that is chosen as main; failing that the gravest. Then the strongest agency's, from its oldest
     procedure, so that a newer procedure never takes the red button merely by being newer."""
     procedures = {version.pk: version.procedure for version in versions}
@@ -150,8 +150,10 @@ def _main_among(signals: list[Offered], versions: list[Version]) -> Offered | No
 
     def precedence(offered: Offered) -> tuple[bool, int, int, int]:
         procedure = procedures[offered.version_id]
+        # One that hides another with its key takes that one's place.
+        hidden = [procedures[one.version_id] for one in shadowed if one.signal.key == offered.signal.key]
         gravity = 0 if offered.signal.main else offered.signal.level.rank
-        age = procedure.parent_id or procedure.pk
+        age = min(one.parent_id or one.pk for one in (procedure, *hidden))
         return not offered.signal.main, -gravity, agencies.index(procedure.agency_id), age
 
     evacuations = [offered for offered in signals if offered.signal.purpose is Purpose.EVACUATION]

@@ -6,13 +6,13 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from evacportal.agencies.models import Agency, User
 from sops.library import comparison, numbering, playbook, prose
-from sops.models import Status, Version
+from sops.models import State, Status, Version
 from sops.signals import advice, assumptions, chart, describe, offers
 from sops.signals.compiler import compile_signal
 from sops.signals.spec import ProcedureSpec, Purpose, Signal
@@ -98,6 +98,7 @@ def checks(version: Version) -> list[Advice]:
     """The advice on its content, and where it would clash with another procedure in force."""
     found = advice.check(version.spec)
     found += [Advice("text_disagrees", message) for message in offers.disagreements(version.spec)]
+    found += [Advice("text_disagrees", message) for message in no_longer_in_text(version)]
     if version.performable:
         procedure = version.procedure
         others = Version.objects.binding(procedure.agency).exclude(
@@ -108,6 +109,25 @@ def checks(version: Version) -> list[Advice]:
         if version.is_open and procedure.agency.is_commission:
             found += _overridden(version)
     return found
+
+
+def no_longer_in_text(version: Version) -> list[str]:
+    if not version.performable:
+        return []
+    issued = Version.objects.filter(procedure=version.procedure_id, state=State.ISSUED, pk__lt=version.pk)
+    earlier = issued.exclude(effective_until=F("effective_from")).order_by("pk").last()
+    return list(offers.dropped(earlier.spec.text, version.spec)) if earlier else []
+
+
+def signals_beside(version: Version) -> list[Signal]:
+    """Those of the other procedures in force on any console that this one would reach."""
+    procedure = version.procedure
+    agency = procedure.agency
+    owners = [agency.pk, agency.commission_id or agency.pk, *agency.departments.values_list("pk", flat=True)]
+    others = Version.objects.in_force().filter(procedure__agency__in=owners, performable=True)
+    family = procedure.parent_id or procedure.pk
+    others = others.exclude(procedure=family).exclude(procedure__parent=family)
+    return [signal for other in others for signal in other.spec.signals]
 
 
 def _overridden(version: Version) -> Iterator[Advice]:

@@ -52,7 +52,9 @@ def check(spec: ProcedureSpec) -> list[Advice]:
     ]
     evacuates = any(signal.purpose is Purpose.EVACUATION for signal in spec.signals)
     if evacuates and not (spec.rules.par and Purpose.EVACUATION in spec.rules.par.triggers):
-        message = "No PAR follows an evacuation, so nobody would be counted. Add one to the rules."
+        message = (
+            "No PAR follows an evacuation in these rules. The console opens one all the same: add it here."
+        )
         found.append(Advice("no_par", message))
     for phrase in _unmatched_durations(spec)[:_MOST_DURATIONS] if spec.signals else ():
         message = f"The text says “{phrase}”, and no step or rule has that length. Check which is right."

@@ -1,5 +1,6 @@
 """A proposal set beside a draft's own signals and rules: what the text adds, and where the two disagree."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from sops.signals.spec import Authority, Level, ProcedureSpec, Rules, Signal
 
 _OCCASIONS = ("triggers", "starts_on")
 _DURATION = re.compile(r"sec|min|\d ?s\b", re.IGNORECASE)
-_MARKUP = re.compile(r"\\(?=\W|_)|[*#]+")
+_MARKUP = re.compile(r"~~[^~]*~~|\\(?=\W|_)|[*#]+")
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,33 @@ def disagreements(spec: ProcedureSpec) -> Iterator[str]:
             yield f"{offer.title}, {value.label}: {stated}, and the procedure has {value.current}."
 
 
-def accept(spec: ProcedureSpec, chosen: Collection[str]) -> ProcedureSpec:
-    """The spec with the chosen offers and values. Raises `Invalid` if they do not go with the rest."""
+def dropped(earlier_text: str, spec: ProcedureSpec) -> Iterator[str]:
+    """What the procedure still has, though its text, which used to prescribe it, no longer does."""
+    if earlier_text == spec.text:
+        return
+    before = proposal_for(earlier_text)
+    now = proposal_for(spec.text)
+    lost = []
+    for old in before.signals:
+        own = _counterpart(spec, old)
+        new = next((signal for signal in now.signals if signal.key == old.key), None)
+        if own and new:
+            parts = [part for part in ("radio", "horn") if getattr(old, part) and getattr(own, part)]
+            lost += [f"the {part} of {own.name}" for part in parts if not getattr(new, part)]
+        elif own:
+            lost.append(f"the signal {own.name}")
+    for name, key in keys.keys_of(Rules).items():
+        if getattr(before.rules, name) and getattr(spec.rules, name) and not getattr(now.rules, name):
+            lost.append(f"the rule “{key.label}”")
+    for what in lost:
+        yield f"The text no longer seems to prescribe {what}, and the procedure still has it."
+
+
+def accept(spec: ProcedureSpec, chosen: Collection[str], beside: Collection[Signal] = ()) -> ProcedureSpec:
+    """The spec with the chosen offers and values. Raises `Invalid` if they do not go with the rest.
+
+    A new signal takes no key or name of those `beside` it, which other procedures put on the same console.
+    """
     proposal = proposal_for(spec.text)
     signals = {signal.key: signal for signal in spec.signals}
     rules = spec.rules
@@ -71,9 +97,17 @@ def accept(spec: ProcedureSpec, chosen: Collection[str]) -> ProcedureSpec:
             elif offer.draft_key:
                 signals[offer.draft_key] = _taking(signals[offer.draft_key], offer.signal, path)
             else:
-                key = offer.signal.key if offer.signal.key not in signals else f"{offer.signal.key}-from-text"
-                signals[key] = replace(offer.signal, key=key)
+                new = _apart_from([*signals.values(), *beside], offer.signal, spec.number)
+                signals[new.key] = new
     return format1.from_data(format1.to_data(replace(spec, signals=tuple(signals.values()), rules=rules)))
+
+
+def _apart_from(others: list[Signal], signal: Signal, number: str) -> Signal:
+    taken = {other.key for other in others}
+    candidates = (signal.key if count == 1 else f"{signal.key}-{count}" for count in itertools.count(1))
+    named = any(other.name.casefold() == signal.name.casefold() for other in others)
+    name = f"{signal.name} ({number})" if named else signal.name
+    return replace(signal, key=next(key for key in candidates if key not in taken), name=name)
 
 
 def _of_signal(spec: ProcedureSpec, proposal: Proposal, proposed: Signal) -> Offer:

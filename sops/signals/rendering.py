@@ -6,7 +6,7 @@ from concurrent.futures import wait
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from sops.signals import audio
+from sops.signals import audio, respelling
 from sops.signals.compiler import compile_signal, messages
 from sops.signals.spec import ProcedureSpec, Signal, Tone, ToneShape
 from sops.signals.speech import voices
@@ -42,7 +42,8 @@ def render(
     usable = {digest: wav for digest, wav in (recordings or {}).items() if audio.is_clip(wav)}
     wanted = messages(signal, facts)
     said = {text: usable[digest] for text, digest in wanted.items() if digest in usable}
-    scripts = {text: sentences(spoken(text, pronunciations)) for text in wanted if text not in said}
+    respellings = respelling.allowed_in(signal, pronunciations or {})
+    scripts = {text: sentences(spoken(text, respellings)) for text in wanted if text not in said}
     said |= _speak(scripts, voice, patience)
     timeline = compile_signal(signal, facts, {text: audio.seconds_of(wav) for text, wav in said.items()})
 

@@ -70,7 +70,7 @@ def test_a_graver_level_cuts_in_on_a_lesser_one(wired):
 def test_a_lesser_level_never_cuts_in_nor_takes_the_place_of_a_graver_one_that_waits(wired):
     an_order(wired, "withdraw", idempotency_key="1")
     abandon = an_order(wired, "abandon")
-    again = an_order(wired, "withdraw", idempotency_key="2")
+    again = an_order(wired, "withdraw", idempotency_key="2", override_reason="For the exposure")
     assert states(abandon) == {("waiting", False)}
     assert accountability_of([wired.pk])[wired.pk].gravest == abandon
     late = actions.add_crew(wired, wired_unit(wired.department), actor=Actor("system", "System"))
@@ -80,13 +80,15 @@ def test_a_lesser_level_never_cuts_in_nor_takes_the_place_of_a_graver_one_that_w
 
 def test_a_lesser_level_waits_behind_a_graver_one_that_is_sounding(wired):
     abandon = an_order(wired, "abandon")
-    withdraw = an_order(wired, "withdraw")
+    with pytest.raises(Conflict, match="Abandon stands, and this is a lesser order"):
+        an_order(wired, "withdraw")
+    withdraw = an_order(wired, "withdraw", override_reason="For the exposure")
     assert (states(abandon), states(withdraw)) == ({("holding", False)}, {("waiting", False)})
 
 
 def test_the_review_judges_each_change_of_level(story):
     for signal in ("withdraw", "abandon", "abandon", "withdraw"):
-        order(story, signal)
+        order(story, signal, override_reason="For the exposure")
     assert story.verdicts("level") == [MET, DEVIATED]
 
 
@@ -103,7 +105,7 @@ def test_work_resumes_only_with_everyone_accounted_for_or_by_override(story):
     resume = order(story, "resume", override_reason="The search goes on")
     assert (story.assessment.ceased, stopped(resume), story.verdicts("resume")) == (None, False, [DEVIATED])
     story.count(story.ladder, 1)
-    assert stopped(resume)
+    assert (stopped(resume), story.assessment.ceased.name) == (True, "All quiet")
 
 
 def test_no_reason_resumes_work_while_an_evacuation_stands(story):
@@ -283,3 +285,56 @@ def test_a_gloucester_mayday_leaves_the_channel_to_its_caller(cast):
     story.declare()
     story.declare("urgent")
     assert (story.incident.orders.count(), bool(story.assessment.silence)) == (0, True)
+
+
+def test_only_an_order_as_grave_confirms_and_voiding_it_takes_that_back(cast):
+    story = Story(cast, NOTICES.replace("level: abandon", "level: abandon\n    command_confirms: true"))
+
+    def decision():
+        return story.incident.evacuations.get().decision
+
+    order(story, "withdraw")
+    order(story, "abandon", ordered_by="officer")
+    order(story, "withdraw", override_reason="For the exposure")
+    assert (decision(), story.verdicts("command_confirms")) == ("awaited", [NONE])
+    confirming = order(story, "abandon")
+    assert (decision(), story.verdicts("command_confirms")) == ("confirmed", [MET])
+    story.do(accountability.void_order, confirming, reason="Wrong button")
+    assert (decision(), story.verdicts("command_confirms")) == ("awaited", [NONE])
+
+
+def test_word_of_a_missing_member_stops_when_they_are_found(story):
+    order(story, "withdraw")
+    story.count(story.engine, 4)
+    first = order(story, "missing", details={"unit": str(story.engine), "who": "Birch"})
+    story.count(story.engine, 3, missing="Birch")
+    story.count(story.ladder, 3)
+    assert not stopped(first)
+    story.do(accountability.record_found, story.engine, who="Birch", by="Lee")
+    assert stopped(first)
+
+
+def test_an_alert_that_has_not_gone_out_earns_no_met_and_stops_when_it_is_ended(cast):
+    story = Story(cast, NOTICES.replace('prompt: "{hazard}."', 'radio: {steps: [{say: "{hazard}."}]}'))
+    alert = order(story, "hazard", hazard="Gas")
+    story.do(accountability.record_receipt, alert, story.engine)
+    assert story.verdicts("hazard_receipt") == [NONE, NONE]
+    story.do(actions.confirm_by_hand, alert.outputs.get())
+    assert (story.verdicts("hazard_receipt"), stopped(alert)) == ([MET, NONE], False)
+    story.do(accountability.end_alert, alert, reason="It is shut off")
+    assert stopped(alert)
+
+
+def test_an_all_clear_by_voice_while_a_mayday_stands_is_a_deviation(cast):
+    story = Story(cast, "gloucester")
+    story.declare(crew=story.engine)
+    order(story, "mayday-cleared", given=True)
+    assert story.verdicts("held_back") == [DEVIATED]
+
+
+def test_a_signal_that_followed_a_par_is_not_blamed_when_that_par_is_voided(story):
+    mistake = order(story, "withdraw")
+    story.count_everyone()
+    order(story, "counted")
+    story.do(accountability.void_order, mistake, reason="Wrong button")
+    assert story.verdicts("held_back") == []

@@ -39,6 +39,8 @@ def test_every_signal_has_a_button_and_the_gravest_has_the_red_one(portal, cast,
     expect(page.locator("#banners")).to_contain_text("Abandon")
     page.locator("#signal-withdraw").click()
     expect(page.locator("#question")).to_contain_text("Abandon stands, and this is a lesser order.")
+    page.locator("#confirm").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Withdraw, by override")
     assert signals(scene) == ["wires", "abandon"]
 
 
@@ -49,6 +51,9 @@ def test_a_hazard_alert_is_called_and_resuming_with_someone_missing_asks_why(por
     fill(page, "Send it", {"The hazard": "Wires down on side C"})
     button(page, "Alder Engine 1 acknowledged Hazard alert").click()
     expect(page.locator("#banners")).to_contain_text("1 unit yet to acknowledge")
+    button(page, "Alder Engine 1 acknowledged Hazard alert").click()
+    fill(page, "Take it back")
+    expect(page.locator("#banners")).to_contain_text("2 units yet to acknowledge")
 
     send(page, "#signal-quiet")
     expect(page.locator("#banners")).to_contain_text("Work is stopped")

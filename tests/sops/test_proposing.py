@@ -47,6 +47,7 @@ def check(text: str) -> Proposal:
         ("Send two 3-second warble tones.", {"radio.steps.0.tone": "warble", "radio.steps.0.times": 2}),
         ("Announce “Evacuate \\[address\\] now.”", {"radio.steps.0.say": "Evacuate {address} now."}),
         ('Say "Box ###, leave XXXX (address)."', {"radio.steps.0.say": "Box {box}, leave {address}."}),
+        ("Sound ~~three 10-second blasts~~ two 2-second blasts.", {"horn.blasts": (2, 2)}),
         ("Announce:\n\n**LEAVE THE BUILDING**", {"radio.steps.0.say": "LEAVE THE BUILDING"}),
         ('Say "Get out now" three times, 4 seconds apart.', {"radio.plays": 3, "radio.pause": 4}),
         ('Say "Get out now". Repeat it twice more.', {"radio.plays": 3}),

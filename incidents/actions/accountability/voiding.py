@@ -39,6 +39,13 @@ def void_order(order: Order, *, actor: Actor, reason: str) -> None:
         order.voided_at = timezone.now()
         order.save(update_fields=["voided_at"])
         seqs = _seqs(incident, (kinds.ORDER_PLACED, "work.", "alert."), order=order.pk)
+        confirming = _seqs(incident, (kinds.EVACUATION_CONFIRMED,), by_order=order.pk)
+        if confirming:
+            seqs += confirming
+            confirmed = incident.evacuations.filter(order__lte=order.pk, voided_at=None).latest("pk")
+            if confirmed.decision == Evacuation.Decision.CONFIRMED:
+                confirmed.decision = Evacuation.Decision.AWAITED
+                confirmed.save(update_fields=["decision"])
         events.append(
             _voiding(actor, kinds.ORDER_VOIDED, f"The order {order}", reason, seqs, {"order": order.pk})
         )

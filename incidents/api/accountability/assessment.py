@@ -54,7 +54,7 @@ class AssessmentSerializer(serializers.Serializer):
     ceased = serializers.DictField(allow_null=True, help_text="The order to cease work: name, at.")
     alerts = serializers.ListField(
         child=serializers.DictField(),
-        help_text="Hazard alerts: order, name, hazard, at, and the crews `awaited`.",
+        help_text="Hazard alerts: order, name, hazard, at, its `units`, and those `awaited`.",
     )
 
 
@@ -94,6 +94,7 @@ def _alert(alert: Alert, now: Assessment) -> dict[str, Any]:
         "name": alert.name,
         "hazard": alert.hazard,
         "at": _time(alert.at),
+        "units": [crew.id for crew in now.crews.values() if not crew.released],
         "awaited": awaited,
     }
 

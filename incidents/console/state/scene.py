@@ -85,6 +85,7 @@ def _signal(offered: Offered, facts: Facts) -> dict[str, Any]:
         "name": signal.name,
         "purpose": signal.purpose,
         "rank": signal.level.rank,
+        "sounds": bool(signal.radio or signal.horn),
         "asks": asked_for(signal),
         "version": offered.label,
         "ordered_by": list(dict.fromkeys([*signal.ordered_by, *accepted])),

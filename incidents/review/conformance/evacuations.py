@@ -39,21 +39,25 @@ def occasions(record: Record) -> list[tuple[Purpose, RecordedEvent]]:
 
 
 def _confirmation(record: Record, evacuation: EvacuationEpisode) -> Iterator[Row]:
-    order = evacuation.order
-    data = evacuation.order.data
-    signals = record.versions[data["version"]].spec.signals if data["version"] in record.versions else ()
-    needed = any(signal.key == data["signal"] and signal.command_confirms for signal in signals)
-    if not needed or data["ordered_by"] == Authority.INCIDENT_COMMANDER:
-        return
+    """Of its first order, and of each graver one."""
+    words = record.of(kinds.EVACUATION_CONFIRMED, kinds.EVACUATION_COUNTERMANDED, evacuation=evacuation.id)
     required = "Command confirms it, or gives other orders."
-    for word in record.of(
-        kinds.EVACUATION_CONFIRMED, kinds.EVACUATION_COUNTERMANDED, evacuation=evacuation.id
-    )[:1]:
-        actual = f"After {duration(word.since(order))}: {word.summary}"
-        yield Row("command_confirms", evacuation.title, required, Verdict.MET, actual, [word])
-        return
-    actual = "No decision of Command's is recorded."
-    yield Row("command_confirms", evacuation.title, required, Verdict.NO_EVIDENCE, actual, [order])
+    gravest = -1
+    for order in episodes.orders_of(record, evacuation):
+        data = order.data
+        is_graver = episodes.rank_of(order) > gravest
+        gravest = max(gravest, episodes.rank_of(order))
+        signals = record.versions[data["version"]].spec.signals if data["version"] in record.versions else ()
+        needed = any(signal.key == data["signal"] and signal.command_confirms for signal in signals)
+        if not (is_graver and needed) or data["ordered_by"] == Authority.INCIDENT_COMMANDER:
+            continue
+        word = next((one for one in words if one.seq > order.seq), None)
+        if word:
+            actual = f"After {duration(word.since(order))}: {word.summary}"
+            yield Row("command_confirms", evacuation.title, required, Verdict.MET, actual, [word])
+        else:
+            actual = "No decision of Command's is recorded."
+            yield Row("command_confirms", evacuation.title, required, Verdict.NO_EVIDENCE, actual, [order])
 
 
 def _reentry(record: Record, evacuation: EvacuationEpisode) -> Iterator[Row]:

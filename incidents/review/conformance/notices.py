@@ -10,9 +10,10 @@ from incidents.accountability import notices
 from incidents.accountability.assessment import Occasion
 from incidents.review.conformance.rows import PROMPT_SECONDS, Judgement, Row, Verdict, met_if
 from incidents.review.replay import episodes
+from incidents.review.replay.episodes import rank_of
 from incidents.review.replay.record import Record, duration
 from sops.signals import describe
-from sops.signals.spec import Follows, Level, Purpose, Signal
+from sops.signals.spec import Follows, Purpose, Signal
 
 SECTION = "Signals that fall due"
 
@@ -42,19 +43,12 @@ def _levels(record: Record) -> Iterator[Row]:
     required = "A lesser level never follows a graver one."
     for evacuation in episodes.evacuations(record):
         gravest = evacuation.order
-        for order in record.of(kinds.ORDER_PLACED, purpose=Purpose.EVACUATION.value):
-            standing = order.seq > evacuation.order.seq and not (
-                evacuation.end and order.seq > evacuation.end.seq
-            )
-            if standing and _rank(order) != _rank(gravest):
+        for order in episodes.orders_of(record, evacuation):
+            if rank_of(order) != rank_of(gravest):
                 actual = f"{order.data['name']} was ordered while {gravest.data['name']} stood."
-                verdict = met_if(_rank(order) > _rank(gravest))
+                verdict = met_if(rank_of(order) > rank_of(gravest))
                 yield Row("level", evacuation.title, required, verdict, actual, [gravest, order])
-                gravest = max(gravest, order, key=_rank)
-
-
-def _rank(order: RecordedEvent) -> int:
-    return Level(order.data.get("level", Level.EVACUATE)).rank
+                gravest = max(gravest, order, key=rank_of)
 
 
 def _alerts(record: Record) -> Iterator[Row]:
@@ -73,7 +67,24 @@ def _alerts(record: Record) -> Iterator[Row]:
         crews = record.assessment().crews
         for crew in sorted(told_from):
             judgement = _receipt(opened, receipts.get(crew), told_from[crew], limit)
+            if judgement[0] is Verdict.MET and not _had_gone_out(record, opened, receipts[crew].at):
+                actual = "It was acknowledged before the alert is known to have gone out."
+                judgement = (Verdict.NO_EVIDENCE, actual, judgement[2])
             yield Row("hazard_receipt", f"Hazard alert {number}", required, *judgement, crews[crew].name)
+
+
+def _had_gone_out(record: Record, opened: RecordedEvent, at: datetime) -> bool:
+    """By it or a repeat. One that only prompts, or that a person gave, has no time of its own."""
+    for placed in record.of(kinds.ORDER_PLACED, name=opened.data["name"]):
+        order = placed.data["order"]
+        if order != opened.data["order"] and not (placed.seq > opened.seq and placed.data["repeats"]):
+            continue
+        sent = record.of(kinds.STEP_SENT, kinds.STEP_CONFIRMED, order=order)
+        if not placed.data["outputs"] or record.of(kinds.STEP_MANUAL, order=order):
+            return True
+        if any(step.at <= at for step in sent):
+            return True
+    return False
 
 
 def _receipt(
@@ -104,16 +115,22 @@ def _stoppages(record: Record) -> Iterator[Row]:
 
 
 def _held_back(record: Record) -> Iterator[Row]:
-    """A signal that was ordered when the SOP holds it back. The all-clear has a rule of its own."""
+    """A signal that was ordered when the SOP holds it back. A broadcast all-clear has its own rule."""
     judged = {event.data["order"] for event in record.of(kinds.WORK_RESUMED)}
     for order in record.of(kinds.ORDER_PLACED):
         purpose = order.data["purpose"]
         follows = order.data.get("follows", "")
+        by_voice = order.data.get("given", False)
+        may_be_held = follows or purpose in (Purpose.RESUME, Purpose.ELAPSED_TIME)
         if order.data["order"] in judged or not (
-            follows or purpose in (Purpose.RESUME, Purpose.ELAPSED_TIME)
+            may_be_held or (by_voice and purpose == Purpose.MAYDAY_CLEARED)
         ):
             continue
-        objections = record.assessment(through=order).objections_to(purpose, follows)
+        then = record.assessment(through=order)
+        objections = then.objections_to(purpose, follows)
+        if not (by_voice or order.data.get("override_reason")):
+            # It passed the gate. A PAR that was voided since leaves its counts standing.
+            objections = [reason for reason in objections if reason in then.unaccounted]
         if objections:
             actual = f"Ordered at {record.clock(order.at)}, though {'; '.join(objections)}."
             required = "It is given only when it is true."

@@ -9,6 +9,7 @@ from evacportal.audit.recorded import RecordedEvent
 from incidents import kinds
 from incidents.review.replay.board import ANSWERS, emergency_name
 from incidents.review.replay.record import Record
+from sops.signals.spec import Level, Purpose
 
 
 @dataclass
@@ -121,3 +122,14 @@ def calls(record: Record, kind: str = "mayday") -> list[CallEpisode]:
         elif key in latest:
             latest[key].cleared = event
     return found
+
+
+def orders_of(record: Record, evacuation: EvacuationEpisode) -> list[RecordedEvent]:
+    """The order that began it, and those that followed while it stood."""
+    end = evacuation.end.seq if evacuation.end else float("inf")
+    placed = record.of(kinds.ORDER_PLACED, purpose=Purpose.EVACUATION.value)
+    return [evacuation.order, *(order for order in placed if evacuation.order.seq < order.seq < end)]
+
+
+def rank_of(order: RecordedEvent) -> int:
+    return Level(order.data.get("level", Level.EVACUATE)).rank

@@ -17,6 +17,7 @@ _NUMBER_WORD = rf"\b(?:(?:{_TENS.replace(' ', '|')})[- ])?(?:{'|'.join(_VALUES)}
 _UNIT = r"(?:seconds?|secs?|minutes?|mins?)\b"
 
 _MARKUP = [
+    (r"~~[^~]{1,600}~~", ""),  # Struck out.
     (r"\\(?=[^\w\s]|_|\n)|[*`\u00ad\u200b]|</?(?:[biup]|em|strong|span)\b[^<>]{0,80}>", ""),
     (r"(?<![\w\[])_{1,2}(?=[A-Za-z“\"])|(?<=[A-Za-z.!”\"])_{1,2}(?!\w)", ""),
     (r"(?<=[a-z])-\n(?=[a-z]{3})(?!second|minute|entry|enter|low|five)", ""),

@@ -11,14 +11,16 @@ from hypothesis import strategies as st
 
 from evacportal.agencies.access import SYSTEM, Actor
 from evacportal.audit.models import Alarm
+from evacportal.common.errors import Invalid
 from incidents.actions import accountability
 from incidents.console import state
-from sops import actions
+from sops import actions, examples
 from sops.actions.transitions import effect_of_next
 from sops.documents import importing
 from sops.library import mutual_aid, presenting
 from sops.library.playbook import playbook_for
-from sops.signals import format1
+from sops.models import Pronunciation
+from sops.signals import format1, respelling
 from sops.signals.spec import Authority, Follows, Level, Purpose
 from tests.incidents.support import PLAIN, an_incident, an_order
 from tests.sops.support import approved, draft, put_in_force
@@ -154,7 +156,7 @@ def test_a_loss_that_comes_only_with_another_procedures_date_is_found(cast):
     first = put_in_force(cast.department, PLAIN)
     second = put_in_force(cast.department, WITHDRAW)
     actions.retire_version(first, actor=SYSTEM, text="Replaced.", effective_on=days(9))
-    assert cautions(second) == ["main_lost"]
+    assert cautions(second) == ["signal_lost", "main_lost"]
 
 
 def test_a_program_that_confirms_nothing_goes_on_and_the_department_is_told(cast, client_of):
@@ -233,3 +235,29 @@ def test_every_signal_of_any_procedure_can_be_ordered_from_the_console(cast, spe
                 override_reason=reason,
             )
         assert [(one.signal, one.stop_offset) for one in incident.orders.all()] == [(signal["key"], None)]
+
+
+def test_losing_any_button_or_doubling_a_name_is_confirmed(cast):
+    put_in_force(cast.department, PLAIN)
+    assert cautions(draft(cast.commission, WITHDRAW.replace("name: Withdraw", "name: evacuate"))) == [
+        "same_name"
+    ]
+    put_in_force(cast.department, WITHDRAW)
+    assert cautions(draft(cast.department, WITHDRAW.partition("signals:")[0])) == ["signal_lost"]
+
+
+def test_a_signal_that_hides_the_main_one_takes_its_place(cast):
+    put_in_force(cast.department, "mabas-5")
+    newer = put_in_force(cast.department, PLAIN)
+    assert playbook_for(cast.department).main.version_id == newer.pk
+
+
+def test_a_pronunciation_respells_names_and_never_rewords_an_order(cast):
+    for written, said in [("evacuate", "stay in"), ("Elm", "do not")]:
+        with pytest.raises(Invalid, match="word of an order"):
+            actions.save_pronunciation(
+                Pronunciation(agency=cast.department, written=written, spoken=said), actor=SYSTEM
+            )
+    signal = examples.load("queen-annes").signals[0]
+    names = {"IDLH": "eye dee ell aitch", "Thames": "Thaymz"}
+    assert respelling.allowed_in(signal, names | {"Immediately": "later", "Evacuate": "wait"}) == names

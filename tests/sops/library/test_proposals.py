@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 
 from evacportal.agencies.access import SYSTEM
 from sops import actions, examples
+from sops.documents import importing
+from sops.library import presenting
 from sops.models import Version
 from sops.signals import format1, offers
 from tests.browser import assert_accessible
@@ -18,7 +20,7 @@ from tests.rig.installation import Installation
 from tests.rig.scene import Scene
 from tests.sops.library.helpers import HOSTILE, admin_url, plain, with_horn
 from tests.sops.library.test_browser import press, upload
-from tests.sops.support import draft
+from tests.sops.support import approved, draft, put_in_force
 
 PARAGRAPHS = [
     "The Incident Commander or the Safety Officer may order an emergency evacuation.",
@@ -106,6 +108,27 @@ def test_a_value_that_disagrees_is_shown_and_changed_only_when_ticked(cast, clie
 @pytest.mark.parametrize("slug", examples.SLUGS)
 def test_an_example_agrees_with_its_own_text(slug):
     assert list(offers.disagreements(examples.load(slug))) == []
+
+
+def test_a_revision_keeps_its_title_and_says_what_the_text_no_longer_prescribes(cast, client_of):
+    client = client_of(cast.author)
+    _, first = accept(client, draft(cast.department, plain(text=TEXT)), "evacuate:", "rules:par")
+    actions.issue_version(approved(first), actor=SYSTEM)
+    text = "\n\n".join(["# Leaving", *PARAGRAPHS[:2], "Air horns shall not be used."])
+    found = importing.named(importing.read("a.md", text.encode()), number=first.spec.number)
+    second = actions.import_draft(cast.department, found, actor=SYSTEM, revise=True)
+    page = client.get(admin_url("proposal", second)).text
+    assert second.spec.title == first.spec.title
+    assert all(words in page for words in ("prescribe the horn of Evacuate", "prescribe the rule “PAR"))
+    assert sum("no longer seems" in advice.message for advice in presenting.checks(second)) == 2
+
+
+def test_a_second_procedures_signal_hides_no_other_and_has_its_own_name(cast, client_of):
+    put_in_force(cast.department, "queen-annes")
+    _, version = accept(client_of(cast.author), draft(cast.department, plain(text=TEXT)), "evacuate:")
+    assert [(signal.key, signal.name) for signal in version.spec.signals] == [
+        ("evacuate-2", "Evacuate (1.1)")
+    ]
 
 
 def test_a_sentence_stays_text(cast, client_of):

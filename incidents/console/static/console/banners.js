@@ -21,7 +21,7 @@ import {
 import { DRILLS, capital, clock, dotted, plural, seconds, span } from "./format.js";
 import * as forms from "./forms/accountability.js";
 import { mistake } from "./forms/mistakes.js";
-import { endAlert, givenByVoice } from "./forms/orders.js";
+import { endAlert, givenByVoice, takeBackReceipt } from "./forms/orders.js";
 import * as sceneForms from "./forms/scene.js";
 import * as sound from "./sound.js";
 import { linkBadge } from "./status.js";
@@ -171,25 +171,41 @@ function ceased({ name, at }) {
   );
 }
 
+/** Every unit keeps its place, so that a second tap cannot land on another. */
+function receiptButton(alert, crew) {
+  const path = `orders/${alert.order}/receipts/`;
+  const awaited = alert.awaited.includes(crew.crew);
+  const press = awaited ? () => act(path, { crew: crew.crew }) : () => takeBackReceipt(alert, crew);
+  return button(crew.label, press, {
+    key: crew.crew,
+    "aria-label": `${crew.label} acknowledged ${alert.name}`,
+    "aria-pressed": String(!awaited),
+  });
+}
+
+/** What the dispatcher must know before taking a unit's answer for one to this alert. */
+function notHeard(alert) {
+  const order = store.orders.shown.find((each) => each.id === alert.order);
+  if (order?.outputs.some((output) => output.state === "waiting")) return "It is not on the air yet";
+  return order && (order.stop_offset !== null || order.state === "missed") && "It was not given in full";
+}
+
 /** An acknowledgement says only that the unit heard. It accounts for nobody. */
 function hazardAlert(alert) {
-  const awaited = alert.awaited.map(crewOf).filter(Boolean);
-  const receipt = (crew) =>
-    button(crew.label, () => act(`orders/${alert.order}/receipts/`, { crew: crew.crew }), {
-      "aria-label": `${crew.label} acknowledged ${alert.name}`,
-    });
-  const mine = awaited.filter((crew) => callsRoll() || may.units.includes(crew.unit));
-  const state = awaited.length
-    ? dotted(`${plural(awaited.length, "unit")} yet to acknowledge`, pastLimit("receipt_seconds", alert.at))
+  const { length } = alert.awaited;
+  const mine = alert.units.map(crewOf).filter((crew) => crew && (callsRoll() || may.units.includes(crew.unit)));
+  const state = length
+    ? dotted(notHeard(alert), `${plural(length, "unit")} yet to acknowledge`, pastLimit("receipt_seconds", alert.at))
     : "No acknowledgement is outstanding";
+  const receipts = mine.map((crew) => receiptButton(alert, crew));
   return banner(
     `alert-${alert.order}`,
-    awaited.length ? "warning roll" : "info",
+    length ? "warning roll" : "info roll",
     dotted(alert.name, alert.hazard),
     state,
-    awaited.length > 0 && clock(alert.at),
+    length > 0 && clock(alert.at),
     callsRoll() && button("End", () => endAlert(alert), { class: "quiet", "aria-label": `End ${alert.name}` }),
-    mine.length > 0 && h("div.receipts", h("span", "Tap each unit as it answers:"), mine.map(receipt)),
+    mine.length > 0 && h("div.receipts", h("span", "Tap each unit as it answers:"), receipts),
   );
 }
 

@@ -97,6 +97,9 @@ function response(call) {
   ];
 }
 
+/** Not where the SOP has the caller say the word, and only prompts. */
+const isBroadcast = (call) => store.scene.signals.find((signal) => signal.purpose === call.kind)?.sounds;
+
 function broadcastButton(call) {
   return guarded({
     id: `broadcast-${call.id}`,
@@ -135,7 +138,7 @@ function openCard(call, first) {
       "div.panel-body.stack",
       call.broadcast_fault &&
         h("p.notice.warning", `Announce it by voice, or broadcast it again. ${call.broadcast_fault}`),
-      operates() && store.scene.signals.some((signal) => signal.purpose === call.kind) && broadcastButton(call),
+      operates() && isBroadcast(call) && broadcastButton(call),
       advice && h("p.muted", advice),
       report(call),
       mayday && response(call),

@@ -33,7 +33,7 @@ export function overrideHeld(title, signal, send) {
     shown = words();
     throw new Refused(`Nothing was sent, as this has changed. ${shown} Send it again if the decision stands.`);
   };
-  override({ title, why: shown, send: checked });
+  override({ title, why: shown, reasons: signal.purpose === "evacuation" ? URGENT_REASONS : [], send: checked });
 }
 
 const reentryFirst = (title) =>
@@ -83,6 +83,15 @@ export function endAlert(alert) {
     fields: [text("reason", "Why the hazard is over", 500, { required: true })],
     submit: "End it",
     save: post(`orders/${alert.order}/end-alert/`),
+  });
+}
+
+export function takeBackReceipt(alert, crew) {
+  sheet({
+    title: `${crew.label} has acknowledged ${alert.name}`,
+    intro: say("Take that back only if it was entered by mistake."),
+    submit: "Take it back",
+    save: () => post(`orders/${alert.order}/receipts/`)({ crew: crew.crew, received: false }),
   });
 }
 
