@@ -320,9 +320,12 @@ def test_an_alert_that_has_not_gone_out_earns_no_met_and_stops_when_it_is_ended(
     story.do(accountability.record_receipt, alert, story.engine)
     assert story.verdicts("hazard_receipt") == [NONE, NONE]
     story.do(actions.confirm_by_hand, alert.outputs.get())
-    assert (story.verdicts("hazard_receipt"), stopped(alert)) == ([MET, NONE], False)
+    assert story.verdicts("hazard_receipt") == [MET, NONE]
+    waiting = order(story, "hazard", hazard="Wires")
     story.do(accountability.end_alert, alert, reason="It is shut off")
-    assert stopped(alert)
+    assert not stopped(waiting)
+    story.do(accountability.end_alert, waiting, reason="The power is off")
+    assert stopped(waiting)
 
 
 def test_an_all_clear_by_voice_while_a_mayday_stands_is_a_deviation(cast):

@@ -45,7 +45,7 @@ def end_alert(order: Order, *, actor: Actor, reason: str) -> None:
     """The hazard is over, so units that arrive need no longer be told of it."""
     require_on(actor, order.incident, *OPERATORS_AND_SAFETY)
     reason = inputs.reason(reason, needed="Say why the hazard is over.")
-    with changing(order.incident) as events:
+    with accounting(order.incident) as events:
         now = assessment_of(order.incident_id)
         awaited = [crew.name for crew in now.yet_to_acknowledge(_standing_alert(order, now))]
         summary = f"{order} was ended: {reason}"
