@@ -1,8 +1,7 @@
 """The released `evacportal.prepared`, which now runs on the ORM."""
 
-from evacportal.prepared import attach, compile_all, insert_all, prepared
-
 from evacportal.agencies.models import Unit, User
+from evacportal.prepared import attach, compile_all, insert_all, prepared
 
 
 def units(department, names):

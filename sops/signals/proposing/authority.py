@@ -16,7 +16,7 @@ _ROLES = {
     Authority.INCIDENT_COMMANDER: COMMANDER,
     Authority.SAFETY_OFFICER: r"safety officers?|\biso\b|\bsafety(?= or\b| and\b| may\b|,|\.|$)",
     Authority.OFFICER: (
-        r"\b(?:any|all|every|an?) (?:(?!safety)[\w.]+ (?:or |and )?){0,2}officers?\b"
+        r"\b(?:any|all|every|an?) (?:of (?:our|the) )?(?:(?!safety)[\w.]+ (?:or |and )?){0,2}officers?\b"
         r"|\b(?:company|chief|line|fire|command) officers?|^officers"
     ),
     Authority.ANY_MEMBER: (
@@ -55,6 +55,9 @@ _DUTIES = [
     r"|declares|calls|gives|issues)\b(?= (?:\S+ ){0,4}?(?:evac|abandon|withdraw|order|out\b))",
     rf"\b(?:{_DONE}|determined) by (?P<who>.{{1,60}})",
     r"^(?P<who>.*?)\b(?:determines|decides)\b",
+    r"\b(?:on|upon|at) (?:the |an )?(?:order|direction) (?:of|from) (?P<who>[^,]{1,60})",
+    r"^(?:if|when) (?P<who>[^,]{1,60}) (?:says to|orders|calls for) (?:an? |the )?(?:\w+ )?evac",
+    r"^ordering[\w ]{0,20}\((?P<who>[^()]{1,60})\)",
 ]
 _INTRODUCES_LIST = (
     rf"(?:\b(?:may|can|authori\w+ to) (?:be )?(?:{_ACT}|{_DONE})\b.*:|\bwho (?:\w+ ){{0,3}}{_ACT}.*"

@@ -33,7 +33,7 @@ _LENGTH_AFTER = re.compile(
     r"(?! (?:apart|between|of|pause|gap|silen|rest|interval|off))"
 )
 _ALTERNATIVE = r"\b(?:or|not|again|repe\w+|means?|pause|silence|total|in all)\b"
-_SPELLED_OUT = r"\b(?:short|long)(?:(?:-|, | - |/|,? then | )(?:short|long))+\b"
+_SPELLED_OUT = r"\b(?:short|long)(?:(?:-|, | - | ?/ ?|,? then | and | )(?:a )?(?:short|long))+\b"
 _FORBIDDEN = (
     rf"\b(?:no|not|never|without)\b(?: \w+){{0,4}} (?:{_HORN})|(?:{_HORN})[\w ]{{0,60}} (?:not|never) "
     r"(?:to )?(?:be )?(?:used|sound|blown|part|required)|(?:horns?|sirens?)[\w ]{0,12}: (?:no|n/a|-$)"
@@ -42,7 +42,8 @@ _FORBIDDEN = (
 _MESSAGE = r"(?:the |each |this |that )?(?:\w+ ){0,2}?(?:message|announcement|broadcast|words|reading)"
 _STARTS = {
     HornStart.AFTER_RADIO: (
-        r"\b(?:after|follow(?:s|ing)?|once|when|completion of|end of) (?:the |all )?"
+        r"\bafter the last of the radio|\b(?:after|follow(?:s|ing)?|once|when|completion of|end of) "
+        r"(?:the |all )?"
         r"(?:(?:last|final|second|third|entire) (?:\w+ )?(?:message|announcement|broadcast|transmission"
         r"|reading|repe\w+)|(?:\w+ )?(?:announcements|messages|broadcasts|notices)"
         r"|radio (?:sequence|traffic|part"
@@ -69,11 +70,12 @@ _SOUNDED_BY = {
         r"|command) (?:\w+ )?(?:apparatus|units?|engines?|vehicles?|drivers?|operators?|pumper)"
         r"|\b(?:apparatus|units?|engines?|vehicles?|operators?) (?:\w+ ){0,2}(?:designated|named|nearest"
         r"|closest|chosen|selected)|\b(?:apparatus|unit|engine|vehicle)\b[\w ,]{0,45}\bdesignate[sd]\b"
+        r"|\b(?:apparatus|unit|engine|vehicle) assigned|\b(?:designates?|pick|choose|assigns?) (?:1|an?) "
     ),
     SoundedBy.ENGINES: r"\bengines?\b(?!,| and)|\bpumpers?\b|\bpump(?:ing)? (?:apparatus|operators?)",
     SoundedBy.ALL: (
-        r"\b(?:all|every|each) (?:[\w-]+ ){0,2}(?:apparatus|units?|vehicles?|rigs?|appliances?|drivers?"
-        r"|operators?|engineers?|trucks?|chauffeurs?)"
+        r"\b(?:all|every|each) (?!other)(?:[\w-]+ ){0,2}(?:apparatus|units?|vehicles?|rigs?"
+        r"|appliances?|drivers?|operators?|engineers?|trucks?|chauffeurs?)"
     ),
 }
 
@@ -88,12 +90,12 @@ def read(sentence: Sentence) -> Iterator[Claim]:
         return
     yield from _pattern(sentence)
     if named and sentence.search(
-        r"\bsound|\bblast|\bblow|\bactivat|\bsignal|\buse|\bgive|\bhear|\blean|\bhit|\blay|\bheld"
+        r"\bgo\b|\bsound|\bblast|\bblow|\bactivat|\bsignal|\buse|\bgive|\bhear|\blean|\bhit|\blay|\bheld"
         r"|\bhold|\bfollow|\bbegin|\bstart|\ds\b|horns?:"
     ):
         yield claim("horn", True, sentence, named.span())
     is_implied = re.search(_HORN, sentence.lead) or sentence.search(
-        r"\bsound(?:s|ed|ing)?\b|^(?:start|begin)"
+        r"\bsound(?:s|ed|ing)?\b|^(?:start|begin)|\bblow|\bgive it"
     )
     if named or (is_implied and not sentence.search("tone")):
         for field, patterns in (("starts", _STARTS), ("sounded_by", _SOUNDED_BY)):
@@ -174,8 +176,8 @@ def _blasts(findings: Findings) -> tuple[float, ...]:
     if findings.about("on") and count < 2:
         return (findings.take("on", "horn.blasts", 1.0, limits.BLAST_SECONDS),)
     lengths = findings.about("length", "on")
-    if count < 2 and not lengths and not findings.about("off", "gap"):
-        lengths = findings.about("total")
+    if count < 2 and not any(each.sure for each in lengths) and not findings.about("off", "gap"):
+        lengths = findings.about("total") or lengths
     if source:
         findings.cite("horn.blasts", source)
     kinds = source.value if source else ("",) * (1 if lengths else 3)

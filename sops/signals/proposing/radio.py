@@ -29,7 +29,8 @@ _CHANNELS = {
 }
 _BLANK = re.compile(
     r"\[[^\[\]]{0,60}\]|\([^()]{1,60}\)|<[^<>]{1,60}>|\{[^{}]{0,60}\}|"
-    r"(?:_{2,}|#{2,}|\b[Xx]{3,}\b)(?: ?[(\[][^()\[\]]{1,40}[)\]])?|\b0{3,}(?: [A-Z]\w+){1,3}"
+    r"(?:_{2,}|#{2,}|\b[Xx]{3,}\b)(?: ?[(\[][^()\[\]]{1,40}[)\]]| (?:Street|Avenue|Road)\b)?|"
+    r"\b0{3,}(?: [A-Z]\w+){1,3}"
 )
 _BLANK_NAMES = {
     "muster_point": r"muster|rally|assembl|staging|meeting|collection|report to|meet at|safe",
@@ -93,7 +94,7 @@ def _words(sentence: Sentence) -> Iterator[Claim]:
         lowered = quotation.words.lower()
         cue = topics.CUES[sentence.topic or topics.EVACUATE]
         if sentence.topic in (topics.EVACUATE, topics.UNKNOWN):
-            cue += r"|withdraw|\bleave\b|\bexit\b|\bout\b|\bclear\b"
+            cue += r"|withdraw|\bleave\b|\bexit\b|\bout\b|(?<!all )\bclear\b"
         words, is_understood = _with_placeholders(quotation.words)
         if is_reply and not sentence.search("announc|broadcast|transmit"):
             continue

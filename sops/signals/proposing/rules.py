@@ -18,14 +18,16 @@ _SILENCE = (
     r"|(?:cease|hold|stop|suspend|no)s? (?:[\w-]+ ){0,3}(?:radio traffic|routine traffic|transmissions)"
     r"|(?:radio|routine|non-\w+) (?:traffic|transmissions) (?:\w+ ){0,2}(?:cease|stop|held|suspended"
     r"|prohibited)"
-    r"|(?:channel|radios?) (?:\w+ ){1,3}(?:silent|clear|quiet)\b"
+    r"|(?:channel|radios?|air) (?:\w+ ){1,3}(?:silent|clear|quiet)\b"
+    r"|(?:nothing|all|anything) (?:but|except) emergency|\bonly emergency|\bnon-?(?:essential|emergency) "
 )
 _PAR = (
-    r"\bpars?\b|roll[- ]?call|head[- ]?count|accountability (?:report|check|roll)|\bcalls? the roll"
+    r"\bpars?\b|roll[- ]?call|head[- ]?count|accountability (?:report|check|roll)|\bcall\w* the roll"
     r"|\broll is (?:called|taken)|\bcounts? heads|\bpolls? (?:each|every|all)\b"
 )
 _SILENCE_ENDS = {
-    SilenceEnd.PAR_COMPLETE: rf"{_PAR}|accounted|\b(?:that|the|said|this) (?:report|count|roll)\b",
+    SilenceEnd.PAR_COMPLETE: rf"{_PAR}|accounted|\b(?:that|the|said|this) (?:report|count|roll)\b"
+    r"|\bit (?:is|has been) (?:complete|finished)",
     SilenceEnd.RESOLVED: r"resolved|settled|is over|has (?:ended|passed)|mitigated|under control"
     r"|stabili[sz]ed",
     SilenceEnd.COMMAND: rf"{authority.COMMANDER}|lifted|released",
@@ -33,7 +35,7 @@ _SILENCE_ENDS = {
 _REENTRY = (
     r"\bre-? ?ent(?:er|ry)\w*|\breturn\w* (?:in)?to the (?:\w+ )?(?:building|structure|interior|zone"
     r"|area|pile|site|trench|roof)|\b(?:nobody|no one|not) (?:\w+ )?returns?\b|\bback in(?:side|to)?\b"
-    r"|\bgo\w* back\b|\b(?:enter|board|go in) again"
+    r"|\b(?:go\w*|send \w+) back\b|\b(?:enter|board|go in) again"
     r"|\b(?:remain|stay)s? (?:out\w*|in a safe)|\bresum\w+ (?:of )?interior|\binterior (?:\w+ ){1,3}resume"
 )
 _PERMISSION = (
@@ -86,10 +88,14 @@ def _after_evacuation(sentence: Sentence) -> Iterator[Claim]:
     if silence and not sentence.search("tones? reserved") and not _is_waived(sentence, "radio silence"):
         yield claim("silence", (Purpose.EVACUATION,), sentence, silence.span())
     ending = sentence.search(
-        r"\b(?:until|(?:ends|lifted|released) (?:only )?(?:when|once|after|by))\b.+"
+        r"\b(?:until|(?:ends|lifted|released) (?:only )?(?:when|once|after|by))\b.+|\bwhen\b.+talk again"
         r"|.+\b(?:lifts?|releases?)\b"
     )
-    if ending and (silence or sentence.search(r"\bsilence\b|restriction") or "silence" in sentence.lead):
+    if ending and (
+        silence
+        or sentence.search(r"\bsilence\b|restriction|the hold|talk again")
+        or "silence" in sentence.lead
+    ):
         clause = ending[0].split(", and ")[0]
         ends = [end for end, pattern in _SILENCE_ENDS.items() if re.search(pattern, clause)]
         if ends:

@@ -106,7 +106,8 @@ def sentences(document: str) -> list[Sentence]:
                 if sentence.topic != topics.OTHER or not position or NOUN.search(sentence.text):
                     running_topic = sentence.topic
                 found.append(sentence)
-                if position < 2 or sentence.text.endswith(":"):
+                is_aside = position and sentence.topic == topics.OTHER
+                if (position < 2 and not is_aside) or sentence.text.endswith(":"):
                     leads[block.span] = sentence
                 is_title = place < _TITLE_BLOCKS and len(part.text) < 90 and not part.text.endswith(".")
                 if is_title and sentence.topic == topics.EVACUATE:

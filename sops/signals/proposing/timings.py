@@ -18,7 +18,7 @@ _QUIET_BEFORE = re.compile(
     rf"(?: (?:period|time|length))?:? {_ABOUT}$"
 )
 _ROUNDS = r"(?:sets?|rounds?|cycles?|series|sequences?|patterns?|groups?|repe\w+|signals?)"
-_REPEAT = r"\brepe\w+|\bagain\b|\bre-?(?:broadcast|transmit|sound)\w*"
+_REPEAT = r"\brepe\w+|\bagain\b|\bdo it over\b|\bre-?(?:broadcast|transmit|sound)\w*"
 _UNRELATED = re.compile(
     r"\bpar\b|roll[- ]?call|head ?count|accountab|acknowledg|\bair supply|\bscba\b|\breport"
 )
@@ -30,7 +30,7 @@ _DOUBTS = {
 _TIMES = re.compile(
     r"(?<![\w.])(?P<count>\d{1,3}) (?P<more>more |additional |further )?"
     r"(?:(?:complete|full|consecutive|separate|such) )?"
-    r"(?P<unit>times?|rounds?|cycles?|sets?|series|sequences|repetitions|transmissions|broadcasts"
+    r"(?P<unit>soundings|times?|rounds?|cycles?|sets?|series|sequences|repetitions|transmissions|broadcasts"
     r"|announcements|readings|plays"
     r"|in all|in total)\b(?P<later> more)?"
     r"|\b(?:total of|(?:rounds|cycles|sets|times|plays|broadcasts|announcements"
@@ -42,6 +42,9 @@ _REFERS_BACK = (
     r"|short|off|total)\b"
     r"|^(?:it|this|they|these)\b|^\W*(?:\S+ ){0,3}[\d.]+s\W*$"
 )
+_TIED = (
+    rf"{_REPEAT}|\b(?:{_QUIET}|{_ROUNDS}|each|apart|between|off|sound\w*|short|long)\b|^(?:it|this|they)\b"
+)
 _BARE_NUMBER = re.compile(
     r"(?<![\w.#/:-])(?<!alert )(?<!tone )(?<!step )(?<!channel )(?<!tac )(?<!level )(?<!engine )"
     r"(?<!division )(?<!section )"
@@ -49,7 +52,7 @@ _BARE_NUMBER = re.compile(
 )
 # What a horn's duration measures. The first that matches wins, and "@" stands for the duration.
 _ON_OR_OFF = [
-    ("off", rf"@\W{{1,2}}off\b|(?<!\ds )(?<!on and )(?<!on.)\boff(?: time)?:? {_ABOUT}@"),
+    ("off", rf"@\W{{1,2}}off\b|(?<!\ds )(?<!on and )(?<!on.)(?<!count )\boff(?: time)?:? {_ABOUT}@"),
     ("on", r"@\W{1,2}on\b(?! (?:the|all|each|every|an?|its|their)\b)|(?<!\ds )\bon(?: for| time:|:) @"),
 ]
 _NEXT = r"@[^,;\d]{0,25}"
@@ -61,7 +64,7 @@ _GAP_OR_REST = [
     ("rest", rf"(?:{_REPEAT}|\b{_ROUNDS}\b|\brest)(?:(?!blast).)*@|(?:sets|rounds|cycles) of.*@"),
     ("rest", r"blast.*\btimes\b.*@"),
     ("gap", rf"{_NEXT}(?:between|apart|gap|interval)|(?:separated|spac|gap|interval)[^,;]*@"),
-    ("rest", r"(?:follow|then|after|wait|silent for).*@"),
+    ("rest", rf"(?:follow|then|after|wait|silent for).*@|@.*{_ROUNDS}"),
     ("gap", r"(?:blasts|each).*@"),
     ("rest", "@"),
 ]
@@ -132,7 +135,9 @@ def _duration(sentence: Sentence, found: re.Match[str]) -> Iterator[Claim]:
     elif subject == "tone" and not re.search(r"\bwithin $", before):
         field = "tone_seconds"
     if subject and field:
-        yield claim(field, float(found[1]), sentence, found.span(), sure=not is_range)
+        # In "a full tank lasts two minutes", only the sentence before it spoke of the horn.
+        is_tied = NOUN.search(sentence.text) or sentence.search(_TIED) or len(sentence.text) < 40
+        yield claim(field, float(found[1]), sentence, found.span(), sure=bool(is_tied and not is_range))
     elif subject:
         yield from (claim(each, None, sentence, found.span()) for each in _DOUBTS[subject])
 
@@ -142,6 +147,8 @@ def _count(sentence: Sentence, found: re.Match[str]) -> Iterator[Claim]:
     subject = sentence.subject_at(found.start()) if is_times else _subject(sentence, found)
     before = sentence.text[: found.start()][-70:]
     after = sentence.text[found.end() :][:30]
+    if found["unit"] in ("round", "rounds", "set", "sets") and not NOUN.search(sentence.text):
+        subject = "horn"
     if not subject or re.match(r" (?:a|per|each) (?:year|month|week|shift|day)", after):
         return
     count = int(found["count"] or found["total"])
@@ -170,7 +177,9 @@ def _count(sentence: Sentence, found: re.Match[str]) -> Iterator[Claim]:
 
 def _uncounted_repeat(sentence: Sentence, counts: list[re.Match[str]]) -> Iterator[Claim]:
     until = sentence.search(_UNTIL)
-    is_sounding = sentence.search(rf"{_REPEAT}|\bcontinu|\bsound|\bblasts")
+    is_sounding = until and re.search(
+        rf"{_REPEAT}|\bcontinu|\bsound|\bblasts|\bkeep \w+ up", until.string[: until.start()]
+    )
     if (
         until
         and is_sounding

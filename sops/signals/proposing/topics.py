@@ -11,7 +11,7 @@ LEAVE = (
     r"evac|abandon(?! (?:\w+ ){0,2}(?:equipment|hose|tools|lines))|\b(?:get|come|everyone|everybody"
     r"|all|crews) out\b"
     r"|\bbail[- ]?out|emergency (?:withdraw|egress|exit|retreat|escape)|\bvacate"
-    r"|\b(?:signal|order|time) to (?:leave|exit)\b"
+    r"|\b(?:signal|order|time)(?: for (?:\w+ ){1,2}| )to (?:leave|exit)\b"
     r"|\b(?:leave|exit|clear|out of) (?:the |this )?(?:building|structure|hot zone|hazard|fire building|site)"
 )
 CUES = {
@@ -40,7 +40,8 @@ _ASIDE = re.compile(
     r"\btest(?:s|ed|ing)?\b|\b(?:daily|weekly|monthly|(?:each|every) morning)\b"
     r"|\b(?:former|previous|old|earlier) (?:\S+ ){0,4}(?:signal|pattern|edition|version|practice)"
     r"|\b(?:formerly|previously|used to|no longer (?:be |in )?(?:use|used|sounded)|discontinued"
-    r"|abolished|rescinded|superseded)\b|revision history|^do not (?:confuse|mistake)|^in (?:training|drills)"
+    r"|retired|abolished|rescinded|superseded)\b|revision history"
+    r"|^do not (?:confuse|mistake)|^in (?:training|drills)"
     r"|\b(?:neighbou?ring|other|some|adjoining) (?:\w+ )?(?:departments|agencies|counties) (?:\w+ )?"
     r"(?:use|sound)"
 )
@@ -53,10 +54,10 @@ _BACKGROUND = re.compile(
     r"\b(?:after|following|not|never|unlike|than|from|without|short of|confused with|mistaken for)"
     r" (?:\w+ ){0,2}(?:an?|the|any) (?:\w+ )?(?:evacuation|withdrawal|evac\b)"
     r"|\b(?:except|other than|unless|only|but|save)\b[\w ]{0,30}may ?day"
-    r"|may ?days? (?:\w+ ){0,2}(?:exempt|excepted)"
+    r"|may ?days? (?:\w+ ){0,2}(?:exempt|excepted)|so (?:that )?an? may ?day"
 )
 _MEANING = re.compile(
-    r"(?:blasts?|horns?|sirens?)\b.{0,60}\b(?:means?|indicates?|signif(?:y|ies)"
+    r"(?:blasts?|horns?|sirens?)\b.{0,60}\b(?:means?|indicates?|signif(?:y|ies)|announces|tells|to tell"
     r"|to (?:request|call|summon|ask|mark|show|clear traffic|warn (?:traffic|motorists|drivers)))\b"
 )
 
