@@ -1,0 +1,9 @@
+evacuation: true
+ordered_by: [officer]
+horn: true
+blast_count: 1
+blast_seconds: 30
+starts: with_order
+sounded_by: engines
+par: true
+reentry: [incident_commander]

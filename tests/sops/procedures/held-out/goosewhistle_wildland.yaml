@@ -1,0 +1,12 @@
+evacuation: true
+ordered_by: [any_member]
+horn: true
+blast_count: 7
+blast_seconds: 2
+gap: 1
+cycles: 3
+rest: 20
+starts: with_order
+sounded_by: engines
+par: true
+reentry: [incident_commander]

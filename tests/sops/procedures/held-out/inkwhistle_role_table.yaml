@@ -1,0 +1,20 @@
+evacuation: true
+ordered_by: [incident_commander]
+tone: steady
+tone_seconds: 4
+tone_times: 2
+words: "All interior crews, exit now and report for roll call."
+times: 3
+pause: 4
+horn: true
+blast_count: 3
+blast_seconds: 4
+gap: 2
+cycles: 1
+starts: after_radio
+sounded_by: engines
+silence: true
+silence_until: command
+par: true
+par_minutes: 10
+reentry: [incident_commander]

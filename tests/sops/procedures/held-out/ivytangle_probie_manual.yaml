@@ -1,0 +1,3 @@
+evacuation: true
+horn: true
+blast_count: 3

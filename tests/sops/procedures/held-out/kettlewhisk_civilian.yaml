@@ -1,0 +1,2 @@
+evacuation: false
+horn: false

@@ -1,0 +1,10 @@
+evacuation: true
+ordered_by: [incident_commander]
+horn: true
+blast_count: 1
+blast_seconds: 15
+cycles: 3
+rest: 5
+starts: with_order
+sounded_by: all
+par: true

@@ -1,0 +1,3 @@
+evacuation: false
+horn: false
+par_minutes: 25

@@ -1,0 +1,2 @@
+evacuation: true
+horn: true
