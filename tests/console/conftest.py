@@ -66,7 +66,7 @@ def portal(transactional_db):
     portal.start()
     yield portal
     portal.stop()
-    until(lambda: not any(thread.name.startswith("console-lookout") for thread in threading.enumerate()))
+    until(lambda: not any(thread.name.startswith("console-poller") for thread in threading.enumerate()))
     for connection in opened:  # The application's threads would keep theirs, and the database, for ever.
         connection.inc_thread_sharing()
         connection.close()

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.accountability.support import Scene
 from tests.browser import assert_accessible
 from tests.console.support import button, count_all, fill, live, send, unit
+from tests.sops.support import announcing
 
 ENGINE, LADDER = "Alder Engine 1", "Alder Ladder 2"
 WHY = {"What the mistake was": "Wrong button"}
@@ -49,7 +50,7 @@ def test_a_whole_count_after_a_named_shortfall_says_who_found_them(portal, cast,
 
 
 def test_each_kind_of_mistake_is_voided(portal, cast, open_page):
-    scene = Scene(cast, "gloucester")
+    scene = Scene(cast, announcing())
     page = console(portal, scene, cast.dispatcher, open_page)
     send(page, "#signal-evacuate")
     count_all(page, ENGINE)
