@@ -111,19 +111,19 @@ def test_watchers_share_one_thread_which_ends_with_the_last(portal, cast):
         watchers, threads = [watch()], threading.active_count()
         watchers += [watch() for _ in range(10)]
         assert threading.active_count() <= threads
-    until(lambda: not any(thread.name.startswith("console-lookout") for thread in threading.enumerate()))
+    until(lambda: not any(thread.name.startswith("console-poller") for thread in threading.enumerate()))
 
 
 def test_a_look_that_fails_loses_no_change(cast, monkeypatch):
-    scene, lookout = Scene(cast), ChangePoller()
+    scene, poller = Scene(cast), ChangePoller()
     watched = ({scene.incident.pk}, set())
-    lookout.look(*watched)
+    poller.look(*watched)
     scene.declare(who="Kim")
     with monkeypatch.context() as patch:
         patch.setitem(state.READERS, "accountability", lambda ids: connection.cursor().execute("NOT SQL"))
         with pytest.raises(Exception, match="NOT"), transaction.atomic():
-            lookout.look(*watched)
-    assert "Kim" in lookout.look(*watched).incidents[scene.incident.pk].parts["accountability"]
+            poller.look(*watched)
+    assert "Kim" in poller.look(*watched).incidents[scene.incident.pk].parts["accountability"]
 
 
 def test_reading_many_incidents_takes_no_more_queries_than_one(cast):
