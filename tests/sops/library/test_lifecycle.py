@@ -109,7 +109,8 @@ def test_only_an_approver_clears_the_mark_from_an_unchanged_assumed_value(cast):
     actions.submit_version(version, actor=by(cast.author))
     marks = ["evacuate:radio.steps.0.tone"]
     actions.confirm_assumed(version, marks, actor=by(cast.approver), seen=version.content_hash)
-    assert version.spec.signals[0] == unmarked.signals[0]
+    still_marked = examples.load("gloucester").signals[1:]
+    assert version.spec == replace(unmarked, signals=(unmarked.signals[0], *still_marked))
     assert version.reviews.last().text == "Evacuate, step 1 tone: steady"
     assert approve(version, cast.approver).status == Status.APPROVED
 
