@@ -143,6 +143,10 @@ class VersionQuerySet(ScopedQuerySet["Version"]):
             | Q(procedure__agency__in=user.agency_ids(*DRAFT_READERS))
         )
 
+    def issued_and_kept(self) -> Self:
+        """Issued, and not withdrawn before its date."""
+        return self.filter(state=State.ISSUED).exclude(effective_until=F("effective_from"))
+
     def in_force(self, at: datetime | None = None) -> Self:
         return self.filter(having_status(Status.IN_FORCE, at or timezone.now()))
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import Max
 from django.utils import timezone
 
 from evacportal.agencies.access import Actor, require
@@ -63,8 +63,8 @@ def import_draft(
 
 def _last_issued(agency: Agency, number: str) -> Version | None:
     procedure = agency.procedures.filter(number=number).order_by("pk").first()
-    issued = Version.objects.filter(procedure=procedure, state=State.ISSUED).order_by("-serial")
-    return issued.exclude(effective_until=F("effective_from")).first() if procedure else None
+    issued = Version.objects.issued_and_kept().filter(procedure=procedure)
+    return issued.order_by("-serial").first() if procedure else None
 
 
 def _in_place_of_text(earlier: Version, found: Imported) -> Imported:

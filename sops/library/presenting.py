@@ -6,13 +6,13 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from evacportal.agencies.models import Agency, User
 from sops.library import comparison, numbering, playbook, prose
-from sops.models import State, Status, Version
+from sops.models import Status, Version
 from sops.signals import advice, assumptions, chart, describe, offers
 from sops.signals.compiler import compile_signal
 from sops.signals.spec import ProcedureSpec, Purpose, Signal
@@ -114,8 +114,8 @@ def checks(version: Version) -> list[Advice]:
 def no_longer_in_text(version: Version) -> list[str]:
     if not version.performable:
         return []
-    issued = Version.objects.filter(procedure=version.procedure_id, state=State.ISSUED, pk__lt=version.pk)
-    earlier = issued.exclude(effective_until=F("effective_from")).order_by("pk").last()
+    issued = Version.objects.issued_and_kept().filter(procedure=version.procedure_id)
+    earlier = issued.filter(pk__lt=version.pk).order_by("pk").last()
     return list(offers.dropped(earlier.spec.text, version.spec)) if earlier else []
 
 

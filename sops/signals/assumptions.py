@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from sops.signals import describe
-from sops.signals.spec import ProcedureSpec, Signal
+from sops.signals.spec import ProcedureSpec, Rules, Signal
 
 MISSING = object()
 
 
-def value_at(signal: Signal, path: str) -> Any:
+def value_at(signal: Signal | Rules, path: str) -> Any:
     value: Any = signal
     for part in path.split("."):
         if isinstance(value, tuple):

@@ -93,7 +93,7 @@ def accept(spec: ProcedureSpec, chosen: Collection[str], beside: Collection[Sign
         ids = [one for one in (offer.id, *(value.id for value in offer.values)) if one and one in chosen]
         for path in (one.partition(":")[2] for one in ids):
             if offer.signal is None:
-                rules = _with(rules, path, _at(proposal.rules, path))
+                rules = _with(rules, path, value_at(proposal.rules, path))
             elif offer.draft_key:
                 signals[offer.draft_key] = _taking(signals[offer.draft_key], offer.signal, path)
             else:
@@ -213,7 +213,7 @@ def _taking(own: Signal, proposed: Signal, path: str) -> Signal:
         return f"{mark}.".startswith(f"{path}.")
 
     marks = [mark for mark in own.assumed if not within(mark)] + list(filter(within, proposed.assumed))
-    return replace(_with(own, path, _at(proposed, path)), assumed=tuple(marks))
+    return replace(_with(own, path, value_at(proposed, path)), assumed=tuple(marks))
 
 
 def _of_rules(spec: ProcedureSpec, proposal: Proposal) -> Iterator[Offer]:
@@ -251,16 +251,10 @@ def _sentence(text: str, evidence: Evidence | None) -> tuple[str, str, str] | No
     return before[-300:], phrase[:600], after[:300]
 
 
-def _at(value: Any, path: str) -> Any:
-    for part in path.split("."):
-        value = value[int(part)] if part.isdecimal() else getattr(value, part)
-    return value
-
-
 def _with(value: Any, path: str, new: Any) -> Any:
     part, _, rest = path.partition(".")
     if rest:
-        new = _with(_at(value, part), rest, new)
+        new = _with(value_at(value, part), rest, new)
     elif part in _OCCASIONS:
         new = tuple(dict.fromkeys([*getattr(value, part), *new]))
     if part.isdecimal():
