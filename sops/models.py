@@ -35,8 +35,8 @@ class ProcedureQuerySet(ScopedQuerySet["Procedure"]):
 
     def behind_parent(self) -> Self:
         """Variants whose parent has a newer version than they were checked against, as `parent_newest`."""
-        issued = Version.objects.filter(procedure=OuterRef("parent"), state=State.ISSUED)
-        newest = issued.exclude(effective_until=F("effective_from")).order_by("-serial").values("pk")[:1]
+        issued = Version.objects.issued_and_kept().filter(procedure=OuterRef("parent"))
+        newest = issued.order_by("-serial").values("pk")[:1]
         live = Version.objects.filter(procedure=OuterRef("pk"), effective_until=None)
         variants = self.filter(Exists(live.exclude(state=State.DISCARDED)), parent__isnull=False)
         return variants.annotate(parent_newest=Subquery(newest)).filter(parent_newest__gt=F("parent_seen"))
